@@ -2,7 +2,6 @@
 
 import contextlib
 import errno
-import io
 import os
 import select
 import sys
@@ -14,6 +13,7 @@ import serial
 
 DONGLE_USB_ID = (0x2458, 0x0001)
 _DONGLE_BAUD = 115200  # The dongle is USB throughout and ignores it.
+_SHORT_READ_BYTES = 400  # Sixteen packets, and small enough for Python's quick allocator.
 _READ_BYTES = 4096
 _MOST_READS = 64  # Bounds one read() against a device that never stops sending.
 _CLOSE_DEADLINE_S = 0.15
@@ -105,8 +105,10 @@ class PosixSerialPort(SerialPort):
 
         super().__init__(line)
         self._descriptor = line.fileno()
-        # Its read gives None where os.read raises, which would cost more than a whole decision.
-        self._file = io.FileIO(self._descriptor, closefd=False)
+        # Asking costs far less than a read that fails. But macOS cannot poll a serial port.
+        self._poller = select.poll() if sys.platform == "linux" else None
+        if self._poller is not None:
+            self._poller.register(self._descriptor, select.POLLIN)
         # With VMIN = 1 an idle port answers EAGAIN, so an empty read can only be a hang-up.
         attributes = termios.tcgetattr(self._descriptor)
         attributes[6][termios.VMIN] = 1
@@ -116,12 +118,15 @@ class PosixSerialPort(SerialPort):
         return self._descriptor
 
     def read(self) -> bytes:
-        data: bytes | None = self._file.read(_READ_BYTES)
-        if data is None:
+        if self._poller is not None and not self._poller.poll(0):
+            return b""
+        try:
+            data = os.read(self._descriptor, _SHORT_READ_BYTES)
+        except BlockingIOError:
             return b""
         if not data:
             raise OSError(errno.ENODEV, "the device has gone")
-        return data if len(data) < _READ_BYTES // 2 else data + self._read_backlog()
+        return data if len(data) < _SHORT_READ_BYTES else data + self._read_backlog()
 
     def _read_backlog(self) -> bytes:
         """A backlog must reach the caller whole, or its pieces could pass for fresh samples."""

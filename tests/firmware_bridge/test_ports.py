@@ -1,4 +1,5 @@
 import os
+import random
 import time
 from types import SimpleNamespace
 
@@ -30,6 +31,23 @@ def read_soon(port):
     return data
 
 
+@pytest.fixture(params=["linux", "darwin"])
+def posix_port(line, request, monkeypatch):
+    monkeypatch.setattr(ports, "sys", SimpleNamespace(platform=request.param))
+    port = ports.open_serial(line.path, 9600)
+    yield port
+    port.close()
+
+
+@pytest.mark.parametrize("size", [25, 399, 400, 401, 4000])
+def test_a_backlog_is_read_whole_and_then_nothing(line, posix_port, size):
+    backlog, deadline_s = random.Random(size).randbytes(size), time.monotonic() + 10
+    os.write(line.far, backlog)
+    while posix_port._line.in_waiting < size and time.monotonic() < deadline_s:
+        time.sleep(0.001)
+    assert [posix_port.read(), posix_port.read()] == [backlog, b""]
+
+
 @pytest.mark.parametrize("portable", [False, True])
 def test_every_byte_passes_unchanged_and_an_idle_read_is_empty(line, portable):
     if portable:
@@ -52,15 +70,13 @@ def test_a_write_to_a_full_buffer_returns_and_discarding_makes_room(line):
     port.close()
 
 
-def test_a_device_that_has_gone_raises_and_still_closes(line):
-    port = ports.open_serial(line.path, 9600)
+def test_a_device_that_has_gone_raises_and_still_closes(line, posix_port):
     os.close(line.far)
     line.far = None
-    for use in (port.read, lambda: port.write(b"x")):
+    for use in (posix_port.read, lambda: posix_port.write(b"x")):
         with pytest.raises(OSError, match=r"gone|Input/output"):
             use()
-    port.discard_unsent()
-    port.close()
+    posix_port.discard_unsent()
 
 
 def test_each_refusal_says_what_to_do(line, tmp_path):
