@@ -12,6 +12,7 @@ from firmware_bridge.dongle import Dongle, LinkLostError, Scan, Steps
 from firmware_bridge.myo_stream import MyoStream
 from firmware_bridge.ports import Port, PortOpener, wait_for_bytes
 
+_STREAMING = LinkState.STREAMING
 _REOPEN_S = 0.25
 _RECONNECT_S = 0.1
 _SCAN_S = 2.0
@@ -56,7 +57,7 @@ class MyoDriver:
             data = b"" if self._port is None else self._port.read()
             if data and (samples := self._stream.decode(data)):
                 self._last_sample_s = now_s
-                if self.status.state is not LinkState.STREAMING:
+                if self.status.state is not _STREAMING:
                     self.status.connections += 1
                     self._report(LinkState.STREAMING, "")
             if now_s >= self._wake_s or self._stream.inbox:

@@ -42,16 +42,16 @@ class MyoStream:
 
     def decode(self, data: bytes) -> bytes:
         """The samples in `data`."""
-        if not self._fast or len(data) % _FRAME_BYTES:
+        if not self._fast:
             return self._decode_frames(data)
         # Nearly every read is just the packets that were due, which cost one comparison each.
-        samples = b""
-        turn = self._turn
-        for start in range(0, len(data), _FRAME_BYTES):
-            if not data.startswith(self._prefixes[turn], start):
+        samples, start, turn = b"", 0, self._turn
+        while start < len(data):
+            middle, end = start + _PREFIX_BYTES, start + _FRAME_BYTES
+            if end > len(data) or data[start:middle] != self._prefixes[turn]:
                 return self._decode_frames(data)
-            samples += data[start + _PREFIX_BYTES : start + _FRAME_BYTES]
-            turn = (turn + 1) & 3
+            samples += data[middle:end]
+            start, turn = end, (turn + 1) & 3
         self._turn = turn
         return samples
 

@@ -1,6 +1,5 @@
 """A Dimension Engineering Sabertooth in packetized serial. It never replies."""
 
-import functools
 import math
 
 from firmware_bridge.motor import CONTROLLER_TIMEOUT_MS, MotorState
@@ -10,6 +9,7 @@ from firmware_bridge.serial_motor import STOP, SerialMotor, Speeds
 _MOTOR_1, _MOTOR_2 = 0, 4  # Forward. The next command up is reverse.
 _SERIAL_TIMEOUT = 14
 _LEARN_BAUD = b"\xaa"  # Older units ignore everything after power-up until they have seen it.
+_READY = MotorState.READY
 _WRITE_BYTES = 12
 _LINE_SHARE = 0.8
 _SHORTEST_GAP_S = 0.018  # Just under 50 Hz, so that jitter in a 100 Hz loop skips no turn.
@@ -32,6 +32,12 @@ class SabertoothDriver(SerialMotor):
         self._gap_s = max(_SHORTEST_GAP_S, _WRITE_BYTES * self._byte_s / _LINE_SHARE)
         self._refresh_s = max(_REFRESH_S, self._gap_s)
         self._writes_in_a_row = 0
+        address, counts = self._address, range(-self.FULL_SCALE, self.FULL_SCALE + 1)
+        self._timeout_packet = _packet(address, _SERIAL_TIMEOUT, CONTROLLER_TIMEOUT_MS // 100)
+        self._first_packets, self._second_packets = (
+            {count: _packet(address, motor + (count < 0), abs(count)) for count in counts}
+            for motor in (_MOTOR_1, _MOTOR_2)
+        )
 
     def _advance(self, port: Port, now_s: float, speeds: Speeds) -> None:
         urgent = speeds == STOP and self._sent != STOP
@@ -47,7 +53,7 @@ class SabertoothDriver(SerialMotor):
             self._learn_due_s = now_s + _LEARN_BAUD_S
         # A second write is only possible once the first has left, which shows that the line works.
         self._writes_in_a_row += 1
-        if self.status.state is not MotorState.READY and self._writes_in_a_row >= 2:
+        if self.status.state is not _READY and self._writes_in_a_row >= 2:
             self._set_ready()
 
     def _fail(self, detail: str) -> None:
@@ -59,13 +65,8 @@ class SabertoothDriver(SerialMotor):
 
     def _packets(self, speeds: Speeds) -> bytes:
         first, second = speeds
-        return (
-            _packet(self._address, _SERIAL_TIMEOUT, CONTROLLER_TIMEOUT_MS // 100)
-            + _packet(self._address, _MOTOR_1 + (first < 0), abs(first))
-            + _packet(self._address, _MOTOR_2 + (second < 0), abs(second))
-        )
+        return self._timeout_packet + self._first_packets[first] + self._second_packets[second]
 
 
-@functools.cache  # a few hundred exist, and the loop sends them over and over
 def _packet(address: int, command: int, data: int) -> bytes:
     return bytes((address, command, data, (address + command + data) & 0x7F))

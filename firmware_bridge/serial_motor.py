@@ -19,6 +19,7 @@ Speeds = tuple[int, int]
 STOP: Speeds = (0, 0)
 
 _TIMEOUT_S = CONTROLLER_TIMEOUT_MS / 1000
+_READY = MotorState.READY
 _BITS_A_BYTE = 10  # 8N1
 _REOPEN_S = 0.25
 _STALL_S = 0.1
@@ -99,16 +100,17 @@ class SerialMotor(ABC):
         if left == 0.0 and right == 0.0:
             self._needs_standstill = False
             return STOP
-        if self.status.state is not MotorState.READY:
+        if self.status.state is not _READY:
             self._needs_standstill = True  # Or the wheels would leap to a speed on recovery.
-        if self._needs_standstill or not math.isfinite(left + right):
+        if self._needs_standstill:
             return STOP
+        if not (-1.0 <= left <= 1.0 and -1.0 <= right <= 1.0):
+            if not math.isfinite(left + right):
+                return STOP
+            left, right = max(-1.0, min(1.0, left)), max(-1.0, min(1.0, right))
         first, second = self._wiring.to_motors(left, right)
-        return self._to_counts(first), self._to_counts(second)
-
-    def _to_counts(self, speed: float) -> int:
         # Rounding toward zero never exceeds the speed that was asked for.
-        return int(max(-1.0, min(1.0, speed)) * self.FULL_SCALE)
+        return math.trunc(first * self.FULL_SCALE), math.trunc(second * self.FULL_SCALE)
 
     def _write(self, port: Port, now_s: float, data: bytes, *, urgent: bool = False) -> bool:
         """Write `data` in one piece onto an empty queue, and tell whether it went.
