@@ -59,6 +59,17 @@ def _compile(function: Function, **options: object) -> Function:
     return compiled
 
 
+def specialise(compiled: Function, *arguments: object) -> Function:
+    """A kernel for the types of these arguments alone, which spares each call Numba's choice.
+
+    It no longer checks an array's kind or shape, so its caller must.
+    """
+    chosen: Any = compiled
+    if hasattr(chosen, "compile"):  # not with NUMBA_DISABLE_JIT
+        chosen = chosen.compile(tuple(map(numba.typeof, arguments)))
+    return chosen
+
+
 @contextlib.contextmanager
 def compiling_apart() -> Iterator[None]:
     """Leave any compiling to a child process. The compiler never gives its 120 MB back."""

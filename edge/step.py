@@ -4,6 +4,7 @@ import hashlib
 
 import numpy as np
 
+from edge.compiled import specialise
 from edge.config import Config
 from edge.health import fit_to_wearer
 from edge.model import CHANNELS, Model, Samples
@@ -13,6 +14,7 @@ from edge.state import CHAIR_DTYPE, Direction
 from edge.tick import advance, advance_through
 from edge.turn_watch import LOUD_SHARE
 
+_INT8, _PACKED_STRIDES = np.dtype(np.int8), (CHANNELS, 1)
 _MIRRORED = {"left": "right", "right": "left"}
 
 
@@ -30,6 +32,7 @@ class Step:
         self.outcome["sample"] = -1
         self.condition = 0
         """Changes whenever the state or the faults do, and is cheaper to read than they are."""
+        self._advance_packed = advance
         self._recognition, self._weights = self.recogniser.state, self.recogniser.weights
         # A fresh state holds the offsets of the model's tables, which a checkpoint must share.
         shapes = repr((self._recognition.dtype.descr, CHAIR_DTYPE.descr)).encode()
@@ -42,7 +45,8 @@ class Step:
 
     def tick(self, samples: Samples, now_s: float, device_faults: int = 0) -> tuple[float, float]:
         """Take the samples that arrived since the last tick, and return the wheels' speeds."""
-        left, right, self.condition = advance(
+        packed = samples.dtype is _INT8 and samples.strides == _PACKED_STRIDES
+        left, right, self.condition = (self._advance_packed if packed else advance)(
             self._recognition, self._weights, self.chair, samples, now_s, device_faults
         )
         return left, right
@@ -59,8 +63,11 @@ class Step:
 
     def warm_up(self) -> None:
         """Compile or load the tick and touch its memory, leaving no trace."""
-        before = self.checkpoint()
-        self.tick(np.zeros((2, CHANNELS), np.int8), 0.0)
+        before, samples = self.checkpoint(), np.zeros((2, CHANNELS), np.int8)
+        self._advance_packed = specialise(
+            advance, self._recognition, self._weights, self.chair, samples, 0.0, 0
+        )
+        self.tick(samples, 0.0)
         self.restore(before)
 
     def place(self, placement: Placement) -> None:

@@ -201,3 +201,26 @@ def test_blocks_of_any_size_and_single_ticks_decide_alike(rate_hz):
         if end > 1100:  # and a checkpoint carries everything over
             checkpoint, step = step.checkpoint(), Step(model_of(0), config)
             step.restore(checkpoint)
+
+
+@pytest.mark.parametrize(
+    "arrange",
+    [
+        np.copy,
+        np.asfortranarray,
+        lambda samples: np.repeat(samples, 2, axis=0)[::2],
+        lambda samples: np.frombuffer(samples.tobytes(), np.int8).reshape(-1, 8),
+    ],
+    ids=["packed", "by columns", "strided", "read-only"],
+)
+def test_a_warm_step_reads_samples_however_they_lie_in_memory(arrange):
+    samples, config = signal(("fist", 1)), config_from_text("")
+    expected = OfflineRunner(model_of(0), config).feed(samples)
+    step = Step(model_of(0), config)
+    step.warm_up()
+    speeds = [
+        step.tick(arrange(samples[2 * index : 2 * index + 2]), float(time_s))
+        for index, time_s in enumerate(expected["time_s"])
+    ]
+    assert speeds == expected[["left", "right"]].tolist()
+    assert speeds[-1][0] > 0
