@@ -2,9 +2,13 @@
 
 It waits on nothing but its own deadline. Whatever it calls on this thread (the recorder, the
 observers, `say`) must return at once.
+
+Each turn starts with cold caches, which make every call into a builtin or NumPy dear. So the code
+that runs at every turn, here and in the drivers, makes few of them.
 """
 
 import contextlib
+import functools
 import math
 import sys
 import time
@@ -34,20 +38,22 @@ STATUS_PERIOD_S = 0.1
 LONGEST_WAIT_S = 0.026
 """The drivers are polled between the ticks of a slow rate too."""
 _INBOX_SAMPLES = 2 * MOST_SURPLUS_SAMPLES  # more in one tick is a backlog, which is dropped anyway
+_INBOX_BYTES = _INBOX_SAMPLES * CHANNELS
 _EARLY_S = 1e-6  # a supplied clock may stop a rounding error short of the deadline
+_PUBLISHED_FIELDS = ["state", "cause", "label", "confidence", "effort", "left", "right"]
 _STREAMING, _READY = LinkState.STREAMING, MotorState.READY
 _SPOILS_SYNC = ~(Fault.NOT_SYNCED | Fault.MOTOR_FAILED | Fault.MOTOR_STARTING | Fault.MOTOR_WARNING)
 _SPOILS_SYNC &= ~(Fault.BATTERY_LOW | Fault.BATTERY_EMPTY)
 _UNDOES_SYNC = Fault.NO_DONGLE | Fault.LINK_LOST | Fault.BAND_OFF | Fault.BAND_MISPLACED
 
 
-def read_real_time_s() -> float:
+def real_time_clock() -> Callable[[], float]:
     """Also counts the time that the computer sleeps, or it would wake up armed and moving."""
     if sys.platform == "linux":
-        return time.clock_gettime(time.CLOCK_BOOTTIME)
+        return functools.partial(time.clock_gettime, time.CLOCK_BOOTTIME)
     if sys.platform == "darwin":
-        return time.clock_gettime(time.CLOCK_MONOTONIC)
-    return time.monotonic()
+        return functools.partial(time.clock_gettime, time.CLOCK_MONOTONIC)
+    return time.monotonic
 
 
 def wait_in_real_time(descriptors: Sequence[int | None], timeout_s: float) -> None:
@@ -67,7 +73,7 @@ class Loop:
         armband: Armband,
         motor: Motor,
         *,
-        clock: Callable[[], float] = read_real_time_s,
+        clock: Callable[[], float] | None = None,
         wait: Waiter = wait_in_real_time,
         step: Step | None = None,
         recorder: Recorder | None = None,
@@ -79,13 +85,13 @@ class Loop:
         self.recorder = recorder
         self._labels, self._config = model.labels, config
         self._armband, self._motor = armband, motor
-        self._clock, self._wait, self._say_aloud = clock, wait, say
+        self._clock, self._wait, self._say_aloud = clock or real_time_clock(), wait, say
         self._observers = (Announcer(armband, motor, self._say).observe, *observers)
         wants_sync = config.armband.sync_on_connect
         self._sync = Sync(model, armband.buzz, self._say) if wants_sync else None
         self._unsynced = Fault.NOT_SYNCED.value if wants_sync else 0
 
-        self._inbox = bytearray(_INBOX_SAMPLES * CHANNELS)
+        self._inbox = memoryview(bytearray(_INBOX_BYTES))
         rows = np.frombuffer(self._inbox, np.int8).reshape(-1, CHANNELS)
         self._first_rows = [rows[:count] for count in range(_INBOX_SAMPLES + 1)]
         self._inbox_bytes = self._device_faults = self._connections = self._framing_errors = 0
@@ -93,6 +99,7 @@ class Loop:
         self._period_s = 1 / config.rate_hz
         self._deadline_s = self._status_due_s = -math.inf
         self._condition = -1
+        self._published = self.step.outcome[_PUBLISHED_FIELDS]  # a view
         self._stopping = self._closed = False
         self.step.warm_up()
 
@@ -118,8 +125,10 @@ class Loop:
         now_s = self._clock()
         if data := self._armband.poll(now_s):
             start = self._inbox_bytes
-            self._inbox_bytes = end = min(start + len(data), len(self._inbox))
-            self._inbox[start:end] = data[: end - start]
+            end = start + len(data)
+            if end > _INBOX_BYTES:
+                end, data = _INBOX_BYTES, data[: _INBOX_BYTES - start]
+            self._inbox[start:end], self._inbox_bytes = data, end
         self._device_faults |= self._check_devices()
         if now_s < self._deadline_s - _EARLY_S:
             self._drive(now_s)
@@ -131,8 +140,10 @@ class Loop:
 
         # While it streams, the band's bytes can wait for the tick that will use them.
         streaming = self._armband.status.state is _STREAMING
-        remaining_s = min(self._deadline_s - self._clock(), LONGEST_WAIT_S)
-        if remaining_s > 0 and not self._stopping:
+        remaining_s = self._deadline_s - self._clock()
+        if remaining_s > LONGEST_WAIT_S:
+            remaining_s = LONGEST_WAIT_S
+        if remaining_s > 0.0 and not self._stopping:
             self._wait(() if streaming else (self._armband.fileno(),), remaining_s)
 
     def close(self, reason: Fault = Fault.SHUTDOWN, detail: str = "") -> None:
@@ -213,17 +224,18 @@ class Loop:
 
     def _publish(self, now_s: float) -> None:
         self._condition, self._status_due_s = self.step.condition, now_s + STATUS_PERIOD_S
-        outcome, band = self.step.outcome[0], self._armband.status
+        state, cause, label, confidence, effort, left, right = self._published.item()
+        band = self._armband.status
         status = Status(
             time_s=now_s,
-            state=STATE_WORDS[outcome["state"]],
+            state=STATE_WORDS[state],
             faults=faults_in(self.step.faults),
-            cause=Fault(outcome["cause"]) if outcome["cause"] else None,
-            label=self._labels[outcome["label"]],
-            confidence=float(outcome["confidence"]),
-            effort=float(outcome["effort"]),
-            left=float(outcome["left"]),
-            right=float(outcome["right"]),
+            cause=Fault(cause) if cause else None,
+            label=self._labels[label],
+            confidence=confidence,
+            effort=effort,
+            left=left,
+            right=right,
             streaming=band.state is _STREAMING,
             battery_percent=band.battery_percent,
             band_address=band.address,

@@ -1,13 +1,14 @@
 """What the loop tells those who watch it."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from edge.faults import Fault
-from edge.state import State
+from edge.state import STATE_WORDS, State
+
+_ARMED, _WAITING = STATE_WORDS[State.ARMED], STATE_WORDS[State.WAITING]
 
 
-@dataclass(frozen=True, slots=True)
-class Status:
+class Status(NamedTuple):
     """The tick that was just made."""
 
     time_s: float
@@ -26,12 +27,12 @@ class Status:
 
     @property
     def armed(self) -> bool:
-        return self.state == State.ARMED.name.lower()
+        return self.state == _ARMED
 
     @property
     def engaged(self) -> bool:
         """Armed, or only waiting for rest to be."""
-        return self.armed or self.state == State.WAITING.name.lower()
+        return self.armed or self.state == _WAITING
 
     def line(self) -> str:
         """For a terminal."""

@@ -1,7 +1,6 @@
 """The black box's side of the loop: it copies bytes, and never waits."""
 
 import math
-import struct
 from collections.abc import Callable
 from datetime import datetime
 from pathlib import Path
@@ -32,8 +31,9 @@ class Recorder:
     def __init__(self, writer: Writer, step: "Step") -> None:
         self._writer = writer
         self._dtype = step.outcome.dtype
-        self._read_time = _field_reader(self._dtype, "time_s")
-        self._read_state = _field_reader(self._dtype, "state")
+        # Views of the step's own memory, which cost far less to read than its array does.
+        self._outcome_bytes = step.outcome.view(np.uint8).data
+        self._time_s, self._state = _view(step.outcome, "time_s"), _view(step.outcome, "state")
         self._was_armed = self._closed = False
         self._first_tick = 0
         self._notes: list[tuple[float, str]] = []
@@ -41,13 +41,13 @@ class Recorder:
 
     def record(self, step: "Step", samples: Samples) -> None:
         """After every tick, with the samples that it took."""
-        outcome = step.outcome.tobytes()
-        self._outcomes.append(outcome)
-        self._samples.append(samples.tobytes())
-        (time_s,) = self._read_time(outcome)
-        armed = self._read_state(outcome)[0] == _ARMED
-        if len(self._outcomes) == 1:
+        time_s = self._time_s[0]
+        if not self._outcomes:
             self._due_s = time_s + CHUNK_S
+        self._outcomes.append(self._outcome_bytes.tobytes())
+        if len(samples):
+            self._samples.append(samples.tobytes())
+        armed = self._state[0] == _ARMED
         # A stop goes to the disk at once: switching off is what people do next.
         stopped, self._was_armed = self._was_armed and not armed, armed
         if stopped or time_s >= self._due_s or len(self._outcomes) >= _MAX_CHUNK_TICKS:
@@ -120,7 +120,7 @@ def open_recorder(
     return Recorder(Writer(path, size_bytes, description, on_trouble), step)
 
 
-def _field_reader(dtype: np.dtype, name: str) -> Callable[[bytes], tuple[Any, ...]]:
-    """Several times quicker than NumPy's own access to one field of one record."""
-    offset = next(offset for field, _, offset in fields_of(dtype) if field == name)
-    return struct.Struct(f"={offset}x{dtype[name].char}").unpack_from
+def _view(record: np.ndarray, name: str) -> Any:
+    """One field of a single record, whose value is then `view[0]`."""
+    field: Any = record[name]
+    return field.view(np.uint8).data.cast(field.dtype.char)
