@@ -139,10 +139,16 @@ class Comparison:
         yield Row(
             "Warm start, to the first byte", f"{start_s:.2f} s", theirs, "1.5 s", start_s <= 1.5
         )
-        cpu_percent, size_mb, *_ = self._idle_drive
+        drives = [self._idle_drive, *(self._drive() for _ in range(ROUNDS - 1))]
+        size_mb = max(drive.resident_mb for drive in drives)
         theirs = f"{self._libemg('resident_mb'):.0f} MB"
         yield Row("Resident memory of `run`", f"{size_mb:.0f} MB", theirs, "180 MB", size_mb <= 180)
-        yield Row("`run` at 200 Hz", f"{cpu_percent:.1f} % of a core", "", "3 %", cpu_percent <= 3)
+        shares = sorted(drive.cpu_percent for drive in drives)
+        ours = f"{', '.join(f'{share:.1f}' for share in shares)} % of a core"
+        drove = all(drive.stayed_armed for drive in drives)  # a stopped chair would cost less
+        ours += "" if drove else ", but a fault stopped the chair"
+        met = drove and shares[-1] <= 3
+        yield Row(f"`run` at 200 Hz, in {ROUNDS} drives", ours, "", "3 %", met)
 
     @functools.cached_property
     def _idle_drive(self) -> live.Drive:
