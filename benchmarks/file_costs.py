@@ -41,7 +41,7 @@ def time_black_box(samples: np.ndarray, path: Path) -> None:
     for tick, pair in enumerate(samples.reshape(-1, 2, 8)):
         step.tick(pair, tick / 100)
         start_s = time.perf_counter()
-        recorder.record(step, pair)
+        recorder.record(pair)
         costs_us.append(1e6 * (time.perf_counter() - start_s))
         if tick % 200 == 0:
             recorder.wait_for_disk(60)

@@ -165,7 +165,7 @@ class Loop:
             self.recorder.note(now_s, detail)
         self.step.tick(nothing, now_s, reason.value)
         if self.recorder:
-            self.recorder.record(self.step, nothing)
+            self.recorder.record(nothing)
         self._publish(now_s)
         self._armband.poll(now_s)  # lets the last buzz out
 
@@ -182,7 +182,7 @@ class Loop:
         if self._deadline_s <= now_s:
             self._deadline_s = now_s + self._period_s
         if self.recorder:
-            self.recorder.record(self.step, samples)
+            self.recorder.record(samples)
         if self.step.condition != self._condition or now_s >= self._status_due_s:
             self._publish(now_s)
         if self._sync:
@@ -220,7 +220,7 @@ class Loop:
             self._unsynced = 0
             self.step.place(placement)
             if self.recorder:
-                self.recorder.mark(self.step)
+                self.recorder.mark()
 
     def _publish(self, now_s: float) -> None:
         self._condition, self._status_due_s = self.step.condition, now_s + STATUS_PERIOD_S

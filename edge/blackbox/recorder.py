@@ -26,10 +26,10 @@ _ARMED = int(State.ARMED)
 
 
 class Recorder:
-    """Call it from the loop's thread only."""
+    """Records the one step that it was made for. Call it from the loop's thread only."""
 
     def __init__(self, writer: Writer, step: "Step") -> None:
-        self._writer = writer
+        self._writer, self._step = writer, step
         self._dtype = step.outcome.dtype
         # Views of the step's own memory, which cost far less to read than its array does.
         self._outcome_bytes = step.outcome.view(np.uint8).data
@@ -37,9 +37,9 @@ class Recorder:
         self._was_armed = self._closed = False
         self._first_tick = 0
         self._notes: list[tuple[float, str]] = []
-        self._begin_chunk(step.checkpoint(), marked=True)
+        self._begin_chunk(marked=True)
 
-    def record(self, step: "Step", samples: Samples) -> None:
+    def record(self, samples: Samples) -> None:
         """After every tick, with the samples that it took."""
         time_s = self._time_s[0]
         if not self._outcomes:
@@ -52,13 +52,13 @@ class Recorder:
         stopped, self._was_armed = self._was_armed and not armed, armed
         if stopped or time_s >= self._due_s or len(self._outcomes) >= _MAX_CHUNK_TICKS:
             self._submit()
-            self._begin_chunk(step.checkpoint(), marked=False)
+            self._begin_chunk(marked=False)
 
-    def mark(self, step: "Step") -> None:
+    def mark(self) -> None:
         """After the step's state was changed outside a tick."""
         if self._outcomes:
             self._submit()
-        self._begin_chunk(step.checkpoint(), marked=True)
+        self._begin_chunk(marked=True)
 
     def note(self, time_s: float, text: str) -> None:
         """Keep what a fault's bit cannot say, such as an exception's text."""
@@ -77,8 +77,8 @@ class Recorder:
                 self._submit()
             self._writer.close(_CLOSE_TIMEOUT_S)
 
-    def _begin_chunk(self, checkpoint: bytes, marked: bool) -> None:
-        self._checkpoint, self._marked = checkpoint, marked
+    def _begin_chunk(self, marked: bool) -> None:
+        self._checkpoint, self._marked = self._step.checkpoint(), marked
         self._outcomes: list[bytes] = []
         self._samples: list[bytes] = []
         self._due_s = math.inf

@@ -52,7 +52,7 @@ class LoggedDrive:
 
     def tick(self, samples, faults=0):
         self.step.tick(samples, self.now_s, int(faults))
-        self.recorder.record(self.step, samples)
+        self.recorder.record(samples)
         self._outcomes.append(self.step.outcome.copy())
         self._samples.append(samples)
         if len(self._outcomes) % 2000 == 0:

@@ -78,7 +78,7 @@ def test_it_repeats_after_its_start_was_overwritten_and_never_changes_size(path)
 def test_a_change_outside_a_tick_starts_a_stretch(path):
     drive = LoggedDrive(path).play(ARMING)
     drive.step.recogniser.state["log_gains"] = 0.5
-    drive.recorder.mark(drive.step)
+    drive.recorder.mark()
     drive.play(LAP).close()
     assert [stretch.follows_on for stretch in stretches_in(path)] == [False, True]
     assert_holds_and_repeats(path, drive)
@@ -217,7 +217,7 @@ def test_an_outcome_with_another_layout_still_opens(path):
     box = recorder.open_recorder(path, 2**17, "", model_of(0), step, print)
     for time_s, state, cause in [(0, State.ARMED, 0), (1, State.FAULT, Fault.EMG_STALE)]:
         step.outcome[0] = (-7, 0.5, 0.5, state, 1, cause, cause, 0, time_s)
-        box.record(step, np.zeros((0, 8), np.int8))
+        box.record(np.zeros((0, 8), np.int8))
     assert box.wait_for_disk(60)
     box.close()
     assert stretches_in(path)[0].outcomes["novel"].tolist() == [-7, -7]

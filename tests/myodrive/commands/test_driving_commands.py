@@ -116,9 +116,9 @@ def record_a_synced_drive(change_step=lambda step: None):
     recorder = open_recorder(Path("drive.log"), 2**20, text, model_of(0), step, pytest.fail)
     chair.loop.recorder, record = recorder, recorder.record
 
-    def record_and_keep(step, samples):
+    def record_and_keep(samples):
         ticks.append(step.outcome[0].copy())
-        record(step, samples)
+        record(samples)
         recorder.wait_for_disk(30)
 
     recorder.record = record_and_keep
