@@ -62,7 +62,7 @@ def _compile(function: Function, **options: object) -> Function:
 def specialise(compiled: Function, *arguments: object) -> Function:
     """A kernel for the types of these arguments alone, which spares each call Numba's choice.
 
-    It no longer checks an array's kind or shape, so its caller must.
+    It does not check an array's element type or layout, so its caller must.
     """
     chosen: Any = compiled
     if hasattr(chosen, "compile"):  # not with NUMBA_DISABLE_JIT

@@ -110,6 +110,7 @@ class PosixSerialPort(SerialPort):
         if self._poller is not None:
             self._poller.register(self._descriptor, select.POLLIN)
         # With VMIN = 1 an idle port answers EAGAIN, so an empty read can only be a hang-up.
+        # A poll waits for VMIN bytes, too.
         attributes = termios.tcgetattr(self._descriptor)
         attributes[6][termios.VMIN] = 1
         termios.tcsetattr(self._descriptor, termios.TCSANOW, attributes)

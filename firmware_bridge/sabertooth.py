@@ -1,5 +1,6 @@
 """A Dimension Engineering Sabertooth in packetized serial. It never replies."""
 
+import functools
 import math
 
 from firmware_bridge.motor import CONTROLLER_TIMEOUT_MS, MotorState
@@ -32,12 +33,9 @@ class SabertoothDriver(SerialMotor):
         self._gap_s = max(_SHORTEST_GAP_S, _WRITE_BYTES * self._byte_s / _LINE_SHARE)
         self._refresh_s = max(_REFRESH_S, self._gap_s)
         self._writes_in_a_row = 0
-        address, counts = self._address, range(-self.FULL_SCALE, self.FULL_SCALE + 1)
-        self._timeout_packet = _packet(address, _SERIAL_TIMEOUT, CONTROLLER_TIMEOUT_MS // 100)
-        self._first_packets, self._second_packets = (
-            {count: _packet(address, motor + (count < 0), abs(count)) for count in counts}
-            for motor in (_MOTOR_1, _MOTOR_2)
-        )
+        self._timeout_packet = _packet(self._address, _SERIAL_TIMEOUT, CONTROLLER_TIMEOUT_MS // 100)
+        self._first_packets = _packets_by_count(self._address, _MOTOR_1)
+        self._second_packets = _packets_by_count(self._address, _MOTOR_2)
 
     def _advance(self, port: Port, now_s: float, speeds: Speeds) -> None:
         urgent = speeds == STOP and self._sent != STOP
@@ -66,6 +64,12 @@ class SabertoothDriver(SerialMotor):
     def _packets(self, speeds: Speeds) -> bytes:
         first, second = speeds
         return self._timeout_packet + self._first_packets[first] + self._second_packets[second]
+
+
+@functools.cache  # or the loop would build it again whenever the port opens
+def _packets_by_count(address: int, motor: int) -> dict[int, bytes]:
+    counts = range(-SabertoothDriver.FULL_SCALE, SabertoothDriver.FULL_SCALE + 1)
+    return {count: _packet(address, motor + (count < 0), abs(count)) for count in counts}
 
 
 def _packet(address: int, command: int, data: int) -> bytes:

@@ -110,7 +110,7 @@ class SerialMotor(ABC):
             left, right = max(-1.0, min(1.0, left)), max(-1.0, min(1.0, right))
         first, second = self._wiring.to_motors(left, right)
         # Rounding toward zero never exceeds the speed that was asked for.
-        return math.trunc(first * self.FULL_SCALE), math.trunc(second * self.FULL_SCALE)
+        return int(first * self.FULL_SCALE), int(second * self.FULL_SCALE)
 
     def _write(self, port: Port, now_s: float, data: bytes, *, urgent: bool = False) -> bool:
         """Write `data` in one piece onto an empty queue, and tell whether it went.
