@@ -19,6 +19,7 @@ def locked():
     return any(int(line.split()[1]) for line in open("/proc/self/status") if "VmLck" in line)
 
 def settings():
+    gc.collect()  # Python 3.12 freezes its immortal objects at each collection
     limits = [resource.getrlimit(r) for r in (resource.RLIMIT_MEMLOCK, resource.RLIMIT_RTTIME)]
     handler = repr(signal.getsignal(signal.SIGXCPU))
     return [policy(), locked(), gc.get_freeze_count(), sys.getswitchinterval(), limits, handler]
