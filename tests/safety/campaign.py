@@ -8,6 +8,7 @@ import argparse
 import functools
 import math
 import multiprocessing
+import operator
 import sys
 from collections import Counter, defaultdict
 from dataclasses import dataclass, field
@@ -60,7 +61,8 @@ def _plan_bout(chair, start_s, random):
 
 
 def _length_s(script):
-    return sum(duration_s for _, duration_s in script)
+    # Not sum(), which rounds otherwise from Python 3.12 on: a seed must give the same drives.
+    return functools.reduce(operator.add, (duration_s for _, duration_s in script))
 
 
 def _route(random, length):
