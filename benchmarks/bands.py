@@ -103,11 +103,12 @@ def measure_run(make_rig, model, rate_hz, duration_s):
             time.sleep(0.1)
         time.sleep(1.0)
         children = Path(f"/proc/{run.pid}/task").glob("*/children")
-        (worker,) = [int(word) for path in children for word in path.read_text().split()]
-        before_s = np.array([cpu_s(run.pid), cpu_s(worker)])
+        helpers = [int(word) for path in children for word in path.read_text().split()]
+        groups = [[run.pid], helpers]  # The helpers are the band's worker and the port's sweeper.
+        before_s = np.array([sum(map(cpu_s, group)) for group in groups])
         time.sleep(duration_s)
-        used_s = [cpu_s(run.pid), cpu_s(worker)] - before_s
-        return 100 * used_s / duration_s, [resident_mb(run.pid), resident_mb(worker)]
+        used_s = [sum(map(cpu_s, group)) for group in groups] - before_s
+        return 100 * used_s / duration_s, [sum(map(resident_mb, group)) for group in groups]
 
 
 def main():
@@ -117,7 +118,7 @@ def main():
     parser.add_argument("--rate", type=int, default=100, help="the loop's rate_hz")
     arguments = parser.parse_args()
     model, missed = model_of(0), False
-    print("driver     % of a core (run + worker)  delay in ms (median, p99)  MB (run + worker)")
+    print("driver     % of a core (run + helpers)  delay in ms (median, p99)  MB (run + helpers)")
     for name in arguments.drivers:
         delays_ms, band = measure_delay(RIGS[name], arguments.seconds)
         of_band = replace(model, band=kind_of(band), band_address=None)

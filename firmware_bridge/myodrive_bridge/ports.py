@@ -4,9 +4,11 @@ import contextlib
 import errno
 import os
 import select
+import subprocess
 import sys
 import time
 from collections.abc import Callable, Iterable
+from pathlib import Path
 from typing import Protocol
 
 import serial
@@ -16,7 +18,7 @@ _DONGLE_BAUD = 115200  # The dongle is USB throughout and ignores it.
 _SHORT_READ_BYTES = 400  # Sixteen packets, and small enough for Python's quick allocator.
 _READ_BYTES = 4096
 _MOST_READS = 64  # Bounds one read() against a device that never stops sending.
-_CLOSE_DEADLINE_S = 0.15  # Chosen by hand: long enough for a last stop to leave at 2400 baud.
+LEAVES_WITHIN_S = 0.15  # Chosen by hand: long enough for any write to leave at 2400 baud.
 _BLIND_WAIT_S = 0.005  # Half the time between two of the Myo's packets.
 
 
@@ -86,7 +88,7 @@ class SerialPort:
         time.sleep(duration_s)
 
     def close(self) -> None:
-        deadline_s = time.monotonic() + _CLOSE_DEADLINE_S
+        deadline_s = time.monotonic() + LEAVES_WITHIN_S
         with contextlib.suppress(OSError):
             while self.unsent_bytes():
                 if time.monotonic() > deadline_s:
@@ -144,7 +146,36 @@ class PosixSerialPort(SerialPort):
             return 0
 
 
-def open_serial(path: str, baud: int, stop_bits: int = 1) -> Port:
+class SweptSerialPort(PosixSerialPort):
+    """What has not left `LEAVES_WITHIN_S` after the last write never will, even if we are dead."""
+
+    def __init__(self, line: serial.Serial) -> None:
+        super().__init__(line)
+        script = Path(__file__).with_name("sweeper.py")
+        self._sweeper = subprocess.Popen(
+            [sys.executable, "-I", "-S", script, str(LEAVES_WITHIN_S)],
+            bufsize=0,
+            stdin=subprocess.PIPE,
+            stdout=self._descriptor,
+            stderr=subprocess.DEVNULL,
+            start_new_session=True,  # Ctrl-Z must not freeze it along with us.
+        )
+        assert self._sweeper.stdin
+        self._notices = self._sweeper.stdin
+        os.set_blocking(self._notices.fileno(), False)
+
+    def write(self, data: bytes) -> int:
+        self._notices.write(b".")  # If the sweeper has died this raises, and the port is reopened.
+        return super().write(data)
+
+    def close(self) -> None:
+        super().close()
+        self._sweeper.kill()  # It shares our lock on the port.
+        self._sweeper.wait()
+        self._notices.close()
+
+
+def open_serial(path: str, baud: int, stop_bits: int = 1, swept: bool = False) -> Port:
     """Open `path` for this process alone: raw, with 8 data bits and no parity."""
     line = None
     try:
@@ -155,7 +186,7 @@ def open_serial(path: str, baud: int, stop_bits: int = 1) -> Port:
         line = serial.Serial(
             path, baud, stopbits=stop_bits, timeout=0, write_timeout=0, exclusive=True
         )
-        return PosixSerialPort(line)
+        return SweptSerialPort(line) if swept else PosixSerialPort(line)
     except Exception as error:  # pyserial lets ValueError and termios.error through.
         if line is not None:
             line.close()
@@ -176,6 +207,11 @@ def _explain_refusal(path: str, error: Exception) -> str:
 def serial_opener(path: str, baud: int, stop_bits: int = 1) -> PortOpener:
     """An opener for the port at a fixed path."""
     return lambda: open_serial(path, baud, stop_bits)
+
+
+def motor_opener(path: str, baud: int, stop_bits: int = 1) -> PortOpener:
+    """The same for a port whose old bytes could move a chair. Windows has no sweeper."""
+    return lambda: open_serial(path, baud, stop_bits, True)
 
 
 def find_dongles() -> list[str]:

@@ -49,7 +49,7 @@ class MotorBench:
         self.step_s = step_s
         self.config = OUTPUTS[kind](**keys, **({"baud": baud} if baud else {}))
         self.controller = controller or CONTROLLERS[kind]()
-        self.link = MemoryLink(self.controller, lambda: self.now_s, self.config.baud)
+        self.link = MemoryLink(self.controller, lambda: self.now_s, self.config.baud, swept=True)
         self.pin = EmulatedPin(lambda: self.now_s)
         pin = [self.pin.open] if keys.get("brake_pin") else []
         self.motor = self.config.open(self.link.open, *pin)

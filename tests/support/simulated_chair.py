@@ -72,7 +72,9 @@ class SimulatedChair:
             self.myo = self.dongle = far
             self._band_due_s, self._catch_band_up = lambda: far.next_packet_s, far.catch_up
         self.controller = CONTROLLERS[config.motor.type]()
-        self.motor_link = MemoryLink(self.controller, lambda: self.now_s, config.motor.baud)
+        self.motor_link = MemoryLink(
+            self.controller, lambda: self.now_s, config.motor.baud, swept=True
+        )
         brakes = [EmulatedPin(lambda: self.now_s).open] if "motor.brake_pin" in overrides else []
         self.motor = config.motor.open(self.motor_link.open, *brakes)
         self.loop = Loop(

@@ -6,19 +6,29 @@ from collections import deque
 from collections.abc import Callable
 
 from myodrive_bridge.emulators.device import Device
-from myodrive_bridge.ports import Port
+from myodrive_bridge.ports import LEAVES_WITHIN_S, Port
 
 
 class MemoryLink:
-    """`open` is a port opener. With a `baud`, the host's bytes take their time on the wire."""
+    """`open` is a port opener. With a `baud`, the host's bytes take their time on the wire.
+
+    One that is `swept` loses old bytes as `ports.SweptSerialPort` does.
+    """
 
     def __init__(
-        self, device: Device, clock: Callable[[], float], baud: int | None = None, room: int = 4096
+        self,
+        device: Device,
+        clock: Callable[[], float],
+        baud: int | None = None,
+        room: int = 4096,
+        swept: bool = False,
     ) -> None:
         self.device = device
         self.room = room
         """How many unsent bytes the host's buffer holds."""
+        self.swept = swept
         self.opens = 0
+        self._written_s = -math.inf
         self._clock = clock
         self._byte_s = 0.0 if baud is None else 10 / baud
         self._unsent: deque[tuple[float, bytes]] = deque()
@@ -67,7 +77,8 @@ class MemoryLink:
         self._stalled = True
 
     def resume(self) -> None:
-        waiting = [data for _, data in self._unsent]
+        is_swept = self.swept and self._clock() - self._written_s > LEAVES_WITHIN_S
+        waiting = [] if is_swept else [data for _, data in self._unsent]
         self._unsent.clear()
         self._stalled = False
         for data in waiting:
@@ -96,6 +107,7 @@ class _MemoryPort:
 
     def write(self, data: bytes) -> int:
         data = data[: max(0, self._link.room - self.unsent_bytes())]
+        self._link._written_s = self._link._clock()
         if data:
             self._link._queue(data)
         return len(data)

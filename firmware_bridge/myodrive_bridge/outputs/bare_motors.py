@@ -9,7 +9,7 @@ from myodrive_bridge.outputs.base import MOTOR_ADDRESSES, Motor, MotorConfig, Wi
 from myodrive_bridge.outputs.parking_brakes import BrakedMotor
 from myodrive_bridge.outputs.serial_line import SerialMotor
 from myodrive_bridge.outputs.trial import TEST_SPEED, WheelTrial, WiringError
-from myodrive_bridge.ports import PortOpener, serial_opener
+from myodrive_bridge.ports import PortOpener, motor_opener
 from myodrive_bridge.settings import key
 
 
@@ -45,7 +45,7 @@ class ControllerConfig(MotorConfig):
         self, open_port: PortOpener | None = None, open_pin: gpio.PinOpener = gpio.open_pin
     ) -> Motor:
         motor = self.DRIVER(
-            open_port or serial_opener(self.port, self.baud),
+            open_port or motor_opener(self.port, self.baud),
             baud=self.baud,
             address=self.address,
             wiring=Wiring(self.swap, self.reverse_left, self.reverse_right),

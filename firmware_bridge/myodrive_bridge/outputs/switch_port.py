@@ -11,7 +11,7 @@ from myodrive_bridge import settings
 from myodrive_bridge.outputs.base import MotorConfig, MotorFailure, MotorState
 from myodrive_bridge.outputs.serial_line import SerialMotor, Speeds
 from myodrive_bridge.outputs.trial import DIRECTIONS, WheelTrial, WiringError, try_direction
-from myodrive_bridge.ports import Port, PortOpener, serial_opener
+from myodrive_bridge.ports import Port, PortOpener, motor_opener
 from myodrive_bridge.settings import key, variant_name
 
 # These match bridge.c.
@@ -221,7 +221,7 @@ class SwitchPortConfig(MotorConfig):
         return super().problem()
 
     def open(self, open_port: PortOpener | None = None) -> SwitchPortDriver:
-        return SwitchPortDriver(open_port or serial_opener(self.port, _BAUD), self.pins)
+        return SwitchPortDriver(open_port or motor_opener(self.port, _BAUD), self.pins)
 
     def find_wiring(self, trial: WheelTrial) -> Self:
         pin_of: dict[str, int] = {}

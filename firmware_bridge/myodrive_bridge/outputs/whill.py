@@ -13,7 +13,7 @@ from typing import ClassVar
 from myodrive_bridge.outputs.base import MotorConfig, MotorFailure, MotorState
 from myodrive_bridge.outputs.serial_line import STOP, SerialMotor, Speeds
 from myodrive_bridge.outputs.whill_wheels import WheelWatch
-from myodrive_bridge.ports import Port, PortOpener, serial_opener
+from myodrive_bridge.ports import Port, PortOpener, motor_opener
 from myodrive_bridge.settings import variant_name
 
 _BAUD = 38400
@@ -193,4 +193,4 @@ class WhillConfig(MotorConfig):
     type: str = variant_name("whill")
 
     def open(self, open_port: PortOpener | None = None) -> WhillDriver:
-        return WhillDriver(open_port or serial_opener(self.port, _BAUD, WhillDriver.STOP_BITS))
+        return WhillDriver(open_port or motor_opener(self.port, _BAUD, WhillDriver.STOP_BITS))

@@ -117,8 +117,9 @@ def test_a_line_that_stalls_is_a_failure_and_its_old_speeds_never_arrive(bench):
 
 @pytest.mark.parametrize("ticks", range(16))
 def test_a_speed_waits_on_a_stalled_line_for_35_ms_at_most(kind, ticks):
-    """So only a process that dies within that time can leave one behind."""
+    """So without the sweeper, only a process that dies within that time can leave one behind."""
     bench = bench_for(kind).driving()
+    bench.link.swept = False
     bench.run(0.005 * ticks, 0.5, 0.5)
     bench.link.stall()
     while not bench.link._unsent:
@@ -129,13 +130,17 @@ def test_a_speed_waits_on_a_stalled_line_for_35_ms_at_most(kind, ticks):
     assert bench.wait(0.05) == STOPPED
 
 
-def test_a_speed_that_a_dead_process_left_on_a_stalled_line_lasts_one_timeout_at_most(kind):
+@pytest.mark.parametrize(("swept", "fastest"), [(True, 0.0), (False, 0.5)])
+def test_a_speed_that_a_dead_process_left_on_a_stalled_line(kind, swept, fastest):
+    """The sweeper takes it back. Without one, it lasts for one timeout at most."""
     bench = bench_for(kind).driving()
+    bench.link.swept = swept
     bench.link.stall()
-    bench.run(0.015, 0.4, 0.4)
+    while not bench.link._unsent:
+        bench.run(0.005, 0.4, 0.4)
     bench.wait(1.0)
     bench.link.resume()
-    assert max(bench.wait(0.02)) <= 0.5
+    assert max(bench.wait(0.02)) <= fastest
     assert bench.wait(0.2) == STOPPED
 
 
