@@ -94,6 +94,8 @@ def follow_taps(taps: Record, hearing: Record, drives_otherwise: bool, still_s: 
     taps.releasing = still_s == 0.0 or (taps.releasing and not rested)
     taps.quiet_level = min(taps.quiet_level, hearing.level)
     if hearing.label not in (0, taps.label) and not taps.was_label:
+        # After a clear press, this may be its release or the real gesture, so the count is unsure.
+        taps.spoiled |= taps.may_be_tap and taps.was_clear
         taps.may_be_tap = False
 
     clear = hearing.gesture == taps.label

@@ -150,3 +150,8 @@ def test_a_chair_that_arms_midway_through_taps_does_not_count_the_rest():
     script = "...." + TAP * 2 + HOLD
     assert ways(steered(script, ONE, waiting="^" * 10)) == ""
     assert ways(steered(script, ONE, waiting="^" * 3)) == "right"
+
+
+def test_a_clear_tap_whose_release_reads_as_another_gesture_does_not_go_unnoticed():
+    assert ways(steered("....fffI..." + HOLD, ONE)) == ""
+    assert ways(steered("....III...." + HOLD, ONE)) == "forward"
