@@ -9,6 +9,7 @@ import pytest
 from benchmarks.campaign import mishaps, oracle
 from benchmarks.campaign.drives import run_campaign
 from benchmarks.campaign.oracle import Drive, Emergency, Gesture, judge
+from benchmarks.campaign.plan import plan_drive
 from myodrive_bridge.armbands.registry import ARMBAND_DRIVERS
 from myodrive_bridge.outputs.registry import OUTPUTS
 from myodrive_edge.control.registry import SCHEMES
@@ -23,6 +24,21 @@ def test_a_quick_share_of_the_campaign_finds_nothing():
     assert tally.drove_again > tally.drives / 6
     assert len(tally.faults) >= 0.7 * (len(mishaps.EMERGENCIES) + len(mishaps.NUISANCES))
     assert set(tally.chairs) >= {*ARMBAND_DRIVERS, *OUTPUTS, *SCHEMES, "taps"}
+
+
+@pytest.mark.parametrize(
+    ("seed", "number"),
+    [
+        pytest.param(880214, 1368, id="noise hides a flat pod"),
+        pytest.param(880214, 2064, id="a freeze leaves a speed on a stalled line"),
+        pytest.param(880214, 11261, id="a tap's release reads as another gesture"),
+        pytest.param(880214, 12637, id="a slowing ends while the chair brakes out of a curve"),
+    ],
+)
+def test_drives_that_are_hard_to_get_right(seed, number):
+    chair, _ = plan_drive(seed, number)
+    assert judge(chair.run()) == []
+    assert "Armed." in chair.messages
 
 
 def test_the_oracle_imports_nothing_of_the_product():

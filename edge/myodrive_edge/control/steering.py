@@ -52,6 +52,7 @@ STEERING_DTYPE = record(
     power=POWER_DTYPE,
     easing=EASING_DTYPE,
     gesture="i8",  # the latest that drove
+    asking="?",  # for a direction, in this tick
     changing="?",  # the arm is tense, and may be on its way to forward or to a turn
     cue="i8",  # how many taps the wearer's choice of direction has, or 0
     # The wheels as the scheme sees them: ramped as the gate would, and not yet trimmed.
@@ -139,7 +140,7 @@ def steer(
         time_limits.still_s = 0.0
     steering.cue = taps.count if chosen_direction(taps) else 0
 
-    steering.standing = standing
+    steering.standing, steering.asking = standing, direction != Direction.NONE
     left, right = _speeds(steering, direction, allowed, elapsed_s)
     pass_gate(steering, steering.limits, state, 0.0, elapsed_s, left, right)
     if steering.has_one_speed and direction == Direction.NONE:

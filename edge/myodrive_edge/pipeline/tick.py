@@ -17,7 +17,7 @@ from myodrive_edge.safety.arming import ARMING_DTYPE, follow_sequence, restart_s
 from myodrive_edge.safety.composure import COMPOSURE_DTYPE, is_composed, watch_composure
 from myodrive_edge.safety.faults import DISARMING, FAULT_COUNT, SLOWING, STOPPING, Fault
 from myodrive_edge.safety.gate import LIMITS_DTYPE, pass_gate
-from myodrive_edge.safety.pod_agreement import AGREEMENT_DTYPE, doubt_agreement
+from myodrive_edge.safety.pod_agreement import AGREEMENT_DTYPE, doubt_agreement, has_lifted
 from myodrive_edge.safety.reserve import TRIP_DTYPE, allow_for_trip
 from myodrive_edge.safety.signal_checks import HEALTH_DTYPE, judge_health, watch_sample
 from myodrive_edge.safety.standby import STANDBY_DTYPE, watch_arm
@@ -75,6 +75,8 @@ def advance(
     was_armed, tapping = outcome.state == State.ARMED, is_tapping(chair.steering.taps)
     trust = watch_arm(chair.standby, recognition, weights, was_armed, tapping, elapsed_s)
     disagrees = doubt_agreement(chair.agreement, recognition, _stands(chair), elapsed_s)
+    if has_lifted(chair.agreement, chair.health) and not faults & Fault.NOT_SYNCED.value:
+        faults |= Fault.BAND_LIFTED.value
     held_back = chair.health.doubtful or disagrees or chair.standby.active
     barred = chair.standby.active or chair.steering.restart.barred
     doubt_taps(chair.steering.taps, chair.steering.hearing, chair.health, barred)
@@ -95,6 +97,8 @@ def advance(
     outcome.standby = armed and (chair.standby.active or refusing)
     share = 0.0 if not armed else trust * (SLOW_SHARE if faults & SLOWING else 1.0)
     left, right = suit_motors(chair.steering.power, share * left, share * right)
+    if not chair.steering.asking:  # a slowing that ends must not speed up a chair that is braking
+        left, right = _no_faster(left, outcome.left), _no_faster(right, outcome.right)
     age_s = now_s - chair.stream.arrival_s
     pass_gate(outcome, chair.limits, outcome.state, age_s, elapsed_s, left, right)
 
@@ -105,6 +109,11 @@ def advance(
     outcome.confidence, outcome.effort = recognition.confidence, recognition.effort
     outcome.novelty, outcome.cue = recognition.novelty, chair.steering.cue
     return outcome.left, outcome.right, _condition(outcome), (armed, left, right)
+
+
+@kernel
+def _no_faster(wanted: float, speed: float) -> float:
+    return min(max(wanted, -abs(speed)), abs(speed))
 
 
 @kernel

@@ -10,6 +10,7 @@ import math
 from myodrive_edge.jit.compiler import Record, kernel
 from myodrive_edge.model.sizes import FIRST_PAIR_ROW
 from myodrive_edge.model.types import CHANNELS, Floats, Model
+from myodrive_edge.safety.pod_contact import PROBATION_SAMPLES
 
 DIN_POWER_COUNTS2 = 60.0**2
 """No gesture is this loud on all pods at once."""
@@ -72,6 +73,25 @@ def has_noisy_patch(health: Record) -> bool:
             loud_pairs += 1
             even_pairs += max(here, beside) < PATCH_POWER_RATIO * min(here, beside)
     return even_pairs >= PATCH_PAIRS and total < PATCH_CORRELATION * loud_pairs
+
+
+STRAY_POWER_COUNTS2, STRAY_CORRELATION = 10.0**2, 0.2
+"""A pod this loud should have this mean correlation with its two neighbours. Chosen by hand."""
+
+
+@kernel
+def has_stray_pod(health: Record) -> bool:
+    """A pod that dropped out has come back loud, but shares nothing with its neighbours.
+
+    Real gestures have such a pod now and then, so only one on probation is judged so strictly.
+    """
+    for pod in range(CHANNELS):
+        is_back = 0 < health.probation_samples[pod] < PROBATION_SAMPLES
+        if is_back and health.power[pod] > STRAY_POWER_COUNTS2:
+            before = _correlation_with_next(health, (pod - 1) % CHANNELS)
+            if before + _correlation_with_next(health, pod) < 2 * STRAY_CORRELATION:
+                return True
+    return False
 
 
 def patchy_noise_is_foreign(model: Model) -> bool:

@@ -58,6 +58,12 @@ def doubt_agreement(
 
 
 @kernel
+def has_lifted(agreement: Record, health: Record) -> bool:
+    """Disagreement alone may be a sloppy gesture. After a sign of lost contact, it is a fault."""
+    return health.alert_s > 0.0 and agreement.disagreeing_s > BRAKE_S
+
+
+@kernel
 def _disagrees(recognition: Record, expected: Lanes, strictly: bool) -> bool:
     """Regress the neighbours' correlations on the expected ones, each pair weighed by its power."""
     log_power = load(recognition.features, 0)

@@ -19,10 +19,15 @@ POD_FIELDS = {
     "still_samples": ("i4", CHANNELS),
     "rail_score": ("i4", CHANNELS),
     "suspect_samples": ("i4", CHANNELS),
+    "probation_samples": ("i4", CHANNELS),
+    "tone_samples": ("i4", CHANNELS),
     "power": ("f4", CHANNELS),
+    "neighbour_product": ("f4", CHANNELS),
     "power_without_50_hz": ("f4", CHANNELS),
     "power_without_60_hz": ("f4", CHANNELS),
     "glitched": "?",  # in the latest tick
+    "lapsed": "?",  # a pod seemed lost since the health was last judged
+    "tone_seen": "?",  # several pods carried a pure tone since then
 }
 
 SMOOTHING = np.float32(1 / 16)
@@ -56,6 +61,14 @@ SUSPECT_SAMPLES = 100
 """A pod that leaves the skin may stand still or hit the rail too briefly for a fault, and then hum.
 So after this many still samples it is suspect for half a second, and any hum on it is a fault. The
 three wearers of the public recordings whose pods hum never show that sequence."""
+LONG_LAPSE_SAMPLES, PROBATION_SAMPLES = 18, 100
+"""After the first many, a pod must show for the second many that it is back on the skin. The
+public recordings have shorter lapses, in hard gestures and just after them."""
+TONE_SAMPLES = 6
+"""A gesture's power hides new hum from the averages for 200 ms. So many samples show it sooner."""
+TONE_COUNTS, TONE_LEFTOVER_COUNTS = 30, 10
+"""A sample belongs to a pure tone if the pod swings this far, and the mains explain all but this
+much. The wearers of the public recordings whose pods hum stay under it."""
 TWICE_COS_60_HZ = np.float32(2 * np.cos(2 * np.pi * 60 / SAMPLE_RATE_HZ))
 
 
@@ -72,14 +85,27 @@ def watch_pod(health: Record, pod: int, value: np.int32) -> int:
     dropped_out = health.still_samples[pod] >= DROPOUT_SAMPLES or score >= RAIL_DOUBT_SCORE
     fading = max(health.suspect_samples[pod] - 1, 0)
     health.suspect_samples[pod] = SUSPECT_SAMPLES if dropped_out else fading
-    health.glitched |= _is_glitch(health, pod, value)
+    health.glitched |= _is_pinned(health, pod, value)
+    health.probation_samples[pod] = max(health.probation_samples[pod] - 1, 0)
+    if dropped_out:
+        cut_out = _has_cut_out(health, pod)
+        health.glitched |= cut_out
+        lapsed = cut_out or _seems_lost(health, pod, value)
+        health.lapsed |= lapsed
+        if lapsed and max(health.still_samples[pod], score) >= LONG_LAPSE_SAMPLES:
+            health.probation_samples[pod] = PROBATION_SAMPLES
+            health.neighbour_product[pod] = health.neighbour_product[(pod - 1) % CHANNELS] = 0.0
 
     # A tone at frequency f obeys x[n] + x[n-2] = 2 cos(2πf/200) x[n-1].
     without_50_hz = np.float32(value + health.before_last[pod])
     without_60_hz = without_50_hz - TWICE_COS_60_HZ * np.float32(last)
-    smooth(health.power, pod, np.float32(value * value))
-    smooth(health.power_without_50_hz, pod, without_50_hz * without_50_hz)
-    smooth(health.power_without_60_hz, pod, without_60_hz * without_60_hz)
+    is_pure = min(abs(without_50_hz), abs(without_60_hz)) <= TONE_LEFTOVER_COUNTS
+    is_tone = is_pure & (max(abs(value), abs(last)) >= TONE_COUNTS)
+    health.tone_samples[pod] = min(health.tone_samples[pod] + 1, TONE_SAMPLES) * is_tone
+    heard = np.float32(not dropped_out)  # a stuck pod's power would long hide the hum that follows
+    smooth(health.power, pod, heard * np.float32(value * value))
+    smooth(health.power_without_50_hz, pod, heard * without_50_hz * without_50_hz)
+    smooth(health.power_without_60_hz, pod, heard * without_60_hz * without_60_hz)
     health.before_last[pod] = last
     health.last[pod] = value
     return step
@@ -93,12 +119,23 @@ LOUD_POWER_COUNTS2 = 6.0**2
 
 
 @kernel
-def _is_glitch(health: Record, pod: int, value: np.int32) -> bool:
-    """What no muscle does, however briefly: rest on the rail, or cut out while the arm works."""
-    still, power = health.still_samples[pod], health.power[pod]
-    if abs(value) >= FULL_SCALE_COUNTS:
-        return bool(still >= (1 if power < SPIKE_POWER_COUNTS2 else PINNED_SAMPLES))
-    return bool(still >= CUT_OUT_SAMPLES and min(power, health.newest_power) > LOUD_POWER_COUNTS2)
+def _is_pinned(health: Record, pod: int, value: np.int32) -> bool:
+    """A muscle may touch the rail, but does not rest on it."""
+    needed = 1 if health.power[pod] < SPIKE_POWER_COUNTS2 else PINNED_SAMPLES
+    return bool(abs(value) >= FULL_SCALE_COUNTS and health.still_samples[pod] >= needed)
+
+
+@kernel
+def _has_cut_out(health: Record, pod: int) -> bool:
+    """Nor does it stand still while the arm works."""
+    was_loud = min(health.power[pod], health.newest_power) > LOUD_POWER_COUNTS2
+    return bool(was_loud and health.still_samples[pod] >= CUT_OUT_SAMPLES)
+
+
+@kernel
+def _seems_lost(health: Record, pod: int, value: np.int32) -> bool:
+    needed = STUCK_DOUBT_SAMPLES if abs(value) >= OFFSET_COUNTS else FLAT_DOUBT_SAMPLES
+    return bool(health.still_samples[pod] >= needed or health.rail_score[pod] >= RAIL_DOUBT_SCORE)
 
 
 @kernel
@@ -107,8 +144,7 @@ def judge_pods(health: Record) -> int:
     faults = 0
     for pod in range(CHANNELS):
         still, offset = health.still_samples[pod], abs(health.last[pod]) >= OFFSET_COUNTS
-        health.doubtful |= still >= (STUCK_DOUBT_SAMPLES if offset else FLAT_DOUBT_SAMPLES)
-        health.doubtful |= health.rail_score[pod] >= RAIL_DOUBT_SCORE
+        health.doubtful |= _seems_lost(health, pod, health.last[pod])
         if health.rail_score[pod] >= RAIL_FAULT_SCORE:
             faults |= Fault.POD_RAILED.value
         elif still >= STILL_FAULT_SAMPLES:
@@ -151,7 +187,8 @@ def band_hums(health: Record, elapsed_s: float) -> bool:
     fading_s = max(health.hum_doubt_s - elapsed_s, 0.0)
     health.hum_doubt_s = HUM_DOUBT_S if humming >= HUM_DOUBT_PODS else fading_s
     health.doubtful |= health.hum_doubt_s > 0.0
-    return humming >= HUM_PODS or loudly >= LOUD_HUM_PODS or suspects > 0
+    tone_seen, health.tone_seen = health.tone_seen, False
+    return humming >= HUM_PODS or loudly >= LOUD_HUM_PODS or suspects > 0 or tone_seen
 
 
 Verdict = Literal["good", "flat", "noisy", "saturated"]

@@ -12,15 +12,18 @@ from myodrive_edge.records import record
 from myodrive_edge.safety.band_noise import (
     even_noise_is_foreign,
     has_noisy_patch,
+    has_stray_pod,
     is_even_noise,
     patchy_noise_is_foreign,
 )
 from myodrive_edge.safety.faults import Fault
 from myodrive_edge.safety.pod_contact import (
+    HUM_PODS,
     POD_FIELDS,
     STILL_FAULT_SAMPLES,
     STUCK_DOUBT_SAMPLES,
     TINY,
+    TONE_SAMPLES,
     band_hums,
     judge_pods,
     pod_hums,
@@ -38,7 +41,6 @@ HEALTH_DTYPE = record(
     patchy_noise_is_foreign="?",
     # From the signal.
     **POD_FIELDS,
-    neighbour_product=("f4", CHANNELS),
     recent_samples=("i8", RECENT_SAMPLES),  # the eight pods' bytes as one number
     samples_seen="i8",
     repeated_samples="i8",
@@ -47,7 +49,9 @@ HEALTH_DTYPE = record(
     noisy_s="f8",
     hum_doubt_s="f8",
     patchy_s="f8",
+    stray_s="f8",
     unfamiliar_s="f8",
+    alert_s="f8",
     doubtful="?",
 )
 
@@ -68,20 +72,25 @@ QUIETEST_STEP_COUNTS = 0.7
 """A living arm moves the pods by more than this from one sample to the next, on average."""
 QUIET_FAULT_SCORE = 8.0
 """What the steps fall short of that is summed up to this. Chosen by hand: 60 ms of silence."""
+LOUD_STEP_COUNTS = 4
+"""A larger step than this may be noise on a pod in the air. Chosen by hand."""
 
 
 @kernel
 def watch_sample(health: Record, sample: Samples) -> None:
-    steps = squares = 0
+    steps = squares = tones = 0
     quiet = health.quiet_score
     for pod in range(CHANNELS):
         value = np.int32(sample[pod])
+        smooth(health.neighbour_product, pod, np.float32(value * sample[(pod + 1) % CHANNELS]))
         step = watch_pod(health, pod, value)
+        tones += health.tone_samples[pod] >= TONE_SAMPLES
         steps += step
         squares += int(value * value)
-        smooth(health.neighbour_product, pod, np.float32(value * sample[(pod + 1) % CHANNELS]))
-        # A band that is off may hum on a few pods, which is no sign of life.
-        quiet += 0.0 if pod_hums(health, pod) else (QUIETEST_STEP_COUNTS - step) / CHANNELS
+        # A band that is off may hum or crackle on a few pods, which is no sign of life.
+        if step <= LOUD_STEP_COUNTS and not pod_hums(health, pod):
+            quiet += (QUIETEST_STEP_COUNTS - step) / CHANNELS
+    health.tone_seen |= tones >= HUM_PODS
     health.newest_power += NEWEST_SMOOTHING * (squares / CHANNELS + TINY - health.newest_power)
     health.quiet_score = min(max(quiet, 0.0), QUIET_FAULT_SCORE + 2)
     # A signal that stands still is reported as flat or stuck, not as repeating.
@@ -110,13 +119,15 @@ PATCH_BRAKE_S = 0.25
 PATCH_FAULT_S = 0.7
 """Gestures in the public recordings look like a noisy patch for up to half a second at a time. So a
 patch first only keeps a standing chair from starting, then brakes a moving one, then is a fault."""
+ALERT_S = 0.5
+"""A sign of lost contact counts for this long, as the trouble may take another form."""
 
 
 @kernel
 def judge_health(
     health: Record, finite: bool, novelty: float, standing: bool, elapsed_s: float
 ) -> int:
-    """The signal's faults. Also sets `health.doubtful`."""
+    """The signal's faults. Also sets `health.doubtful` and `health.alert_s`."""
     health.noisy_s = _tally(health.noisy_s, is_even_noise(health), elapsed_s, NOISY_FAULT_S)
     unfamiliar = novelty > 1.0 and health.newest_power > health.active_power
     health.unfamiliar_s = _tally(health.unfamiliar_s, unfamiliar, elapsed_s, UNFAMILIAR_FAULT_S)
@@ -129,12 +140,21 @@ def judge_health(
     if health.repeated_samples >= STILL_FAULT_SAMPLES:
         faults |= Fault.EMG_REPEATS.value
     hums = band_hums(health, elapsed_s)
-    if hums or health.noisy_s >= NOISY_FAULT_S or health.patchy_s >= PATCH_FAULT_S:
+    strays = health.patchy_noise_is_foreign and has_stray_pod(health)
+    health.stray_s = _tally(health.stray_s, strays, elapsed_s, NOISY_FAULT_S)
+    if (
+        hums
+        or max(health.noisy_s, health.stray_s) >= NOISY_FAULT_S
+        or health.patchy_s >= PATCH_FAULT_S
+    ):
         faults |= Fault.BAND_LIFTED.value
     if health.quiet_score >= QUIET_FAULT_SCORE:
         faults = faults & ~Fault.POD_FLAT.value | Fault.BAND_OFF.value
     if health.unfamiliar_s >= UNFAMILIAR_FAULT_S:
         faults |= Fault.SIGNAL_UNFAMILIAR.value
+    warned = health.lapsed or health.quiet_score >= QUIET_FAULT_SCORE / 2
+    health.alert_s = ALERT_S if warned else max(health.alert_s - elapsed_s, 0.0)
+    health.lapsed = False
     return faults if finite else faults | Fault.NOT_FINITE.value
 
 

@@ -55,8 +55,8 @@ def test_a_band_whose_channels_share_little_still_drives(convert):
     assert (outcomes["left"][330:] > 0).all()
 
 
-def humming(samples, pods):
-    tone = 40 * np.sin(np.pi / 2 * np.arange(len(samples)) + 0.3)
+def humming(samples, pods, counts=40):
+    tone = counts * np.sin(np.pi / 2 * np.arange(len(samples)) + 0.3)
     noise = np.random.default_rng(0).normal(0, 2, (len(samples), len(pods)))
     samples[:, pods] = np.round(tone[:, None] + noise)
 
@@ -77,3 +77,43 @@ def test_hum_alone_on_one_pod_is_no_fault():
     held = Wearer(0, session=1).perform("fist", 4)
     humming(held[300:], [5])
     assert (outcomes_of(model_of(0), held)["state"] == State.ARMED).all()
+
+
+@pytest.mark.parametrize("noisy", [True, False])
+@pytest.mark.parametrize(("value", "count"), [(0, 22), (60, 20), (127, 20), (0, 0)])
+def test_a_pod_that_comes_back_from_a_dropout_as_noise_disarms(value, count, noisy):
+    held = Wearer(0, session=1).perform("fist", 4)
+    if noisy:
+        held[300:, 1] = np.random.default_rng(0).normal(0, 40, 500).clip(-120, 120)
+    held[300 : 300 + count, 1] = value
+    outcomes = outcomes_of(model_of(0), held[:400])
+    assert outcomes["left"][249] > 0
+    assert outcomes["cause"][-1] == (Fault.BAND_LIFTED if noisy and count else 0)
+
+
+@pytest.mark.parametrize("silent", [True, False])
+def test_noise_that_follows_silence_on_all_pods_disarms(silent):
+    held, random = Wearer(0, session=1).perform("fist", 4), np.random.default_rng(0)
+    held[300:, ::2] = random.normal(0, 25, (500, 4)).clip(-120, 120)
+    if silent:
+        held[300:320] = random.normal(-1, 0.4, (20, 8)).round()
+    assert outcomes_of(model_of(0), held[:400])["cause"][-1] == silent * Fault.BAND_LIFTED
+
+
+def test_hum_on_half_the_band_is_found_at_once_even_in_a_firm_gesture():
+    held = Wearer(0, session=1).perform("fist", 4)
+    humming(held[300:], [0, 1, 2, 3], 60)
+    assert outcomes_of(model_of(0), held[:312])["cause"][-1] == Fault.BAND_LIFTED
+
+
+def test_noise_on_one_pod_does_not_hide_that_the_band_is_off():
+    scales = np.where(np.arange(8) == 5, 20, 0.4)
+    off = np.random.default_rng(0).normal(-1, scales, (100, 8)).round().astype(np.int8)
+    assert outcomes_of(model_of(0), off)["cause"][-1] == Fault.BAND_OFF
+
+
+def test_hum_is_found_soon_after_a_pod_that_was_stuck_far_from_zero():
+    held = Wearer(0, session=1).perform("fist", 4)
+    held[300:338, 5] = 120
+    humming(held[338:500], [5])
+    assert outcomes_of(model_of(0), held[:400])["cause"][-1] == Fault.BAND_LIFTED
