@@ -34,6 +34,9 @@ class Port(Protocol):
     def write(self, data: bytes) -> int:
         """Queue as much as fits, and return how many bytes that was."""
 
+    def write_perishable(self, data: bytes) -> int:
+        """The same, for bytes that are better lost than late."""
+
     def unsent_bytes(self) -> int:
         """How much is queued and not yet on the wire."""
 
@@ -69,6 +72,9 @@ class SerialPort:
             return self._line.write(data) or 0
         except serial.SerialTimeoutException:
             return 0
+
+    def write_perishable(self, data: bytes) -> int:
+        return self.write(data)
 
     def unsent_bytes(self) -> int:
         try:
@@ -147,25 +153,42 @@ class PosixSerialPort(SerialPort):
 
 
 class SweptSerialPort(PosixSerialPort):
-    """What has not left `LEAVES_WITHIN_S` after the last write never will, even if we are dead."""
+    """Has a last, perishable write discarded after `LEAVES_WITHIN_S`, even if we are dead by then.
+
+    No other write depends on the sweeper, so a stop goes out whatever has become of it.
+    """
 
     def __init__(self, line: serial.Serial) -> None:
         super().__init__(line)
         script = Path(__file__).with_name("sweeper.py")
-        self._sweeper = subprocess.Popen(
-            [sys.executable, "-I", "-S", script, str(LEAVES_WITHIN_S)],
-            bufsize=0,
-            stdin=subprocess.PIPE,
-            stdout=self._descriptor,
-            stderr=subprocess.DEVNULL,
-            start_new_session=True,  # Ctrl-Z must not freeze it along with us.
-        )
+        try:
+            self._sweeper = subprocess.Popen(
+                [sys.executable, "-I", "-S", script, str(LEAVES_WITHIN_S)],
+                bufsize=0,
+                stdin=subprocess.PIPE,
+                stdout=self._descriptor,
+                stderr=subprocess.DEVNULL,
+                start_new_session=True,  # Ctrl-Z must not freeze it along with us.
+            )
+        except OSError as error:  # Its errno would be taken for the port's.
+            raise RuntimeError(f"its sweeper process did not start: {error}") from error
         assert self._sweeper.stdin
-        self._notices = self._sweeper.stdin
+        self._notices, self._perishable = self._sweeper.stdin, False
         os.set_blocking(self._notices.fileno(), False)
 
     def write(self, data: bytes) -> int:
-        self._notices.write(b".")  # If the sweeper has died this raises, and the port is reopened.
+        if self._perishable:
+            self._perishable = False
+            with contextlib.suppress(OSError):
+                self._notices.write(b"0")
+        return super().write(data)
+
+    def write_perishable(self, data: bytes) -> int:
+        self._perishable = True
+        try:
+            self._notices.write(b"1")
+        except BrokenPipeError:
+            raise OSError(errno.EPIPE, "its sweeper process has ended") from None
         return super().write(data)
 
     def close(self) -> None:

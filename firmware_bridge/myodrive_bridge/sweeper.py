@@ -1,8 +1,9 @@
-"""A tiny process that takes back the bytes which a frozen or dead program left on a stalled line.
+"""A tiny process that takes back a speed which a frozen or dead program left on a stalled line.
 
 Most controllers cannot tell a command's age, so they would obey it whenever the line recovered.
-`ports.SweptSerialPort` runs this file with the port as standard output, and sends a byte to its
-standard input before each write. It imports nothing of myodrive, so that it stays small.
+`ports.SweptSerialPort` runs this file with the port as standard output. On standard input it sends
+"1" before each perishable write, and "0" once the queue holds none. This file imports nothing of
+myodrive, so that it stays small.
 """
 
 import contextlib
@@ -17,17 +18,18 @@ _NOTICES, _PORT = 0, 1
 
 
 def sweep(oldest_s: float) -> None:
-    """Empty the port's queue whenever `oldest_s` pass after a write, until the program has gone."""
+    """Empty the queue whenever `oldest_s` pass after a perishable write, until the program ends."""
     timeout_s = None
     while True:
         if not select.select([_NOTICES], [], [], timeout_s)[0]:
             _discard_unsent()
             timeout_s = None
-        elif os.read(_NOTICES, 4096):
-            timeout_s = oldest_s
+        elif notices := os.read(_NOTICES, 4096):
+            timeout_s = oldest_s if notices.endswith(b"1") else None
         else:
-            time.sleep(timeout_s or 0.0)  # Its last write may be a stop, which must get out.
-            _discard_unsent()
+            if timeout_s is not None:
+                time.sleep(timeout_s)  # A sound line must not be left with half a packet.
+                _discard_unsent()
             return
 
 
@@ -37,5 +39,6 @@ def _discard_unsent() -> None:
 
 
 if __name__ == "__main__":
-    signal.signal(signal.SIGTERM, signal.SIG_IGN)  # systemd sends it here once the program is dead.
+    # What ends the program, such as systemd or pkill, may signal us too. We must outlast it.
+    signal.pthread_sigmask(signal.SIG_BLOCK, signal.valid_signals())
     sweep(float(sys.argv[1]))

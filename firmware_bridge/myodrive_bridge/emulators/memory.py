@@ -28,7 +28,7 @@ class MemoryLink:
         """How many unsent bytes the host's buffer holds."""
         self.swept = swept
         self.opens = 0
-        self._written_s = -math.inf
+        self._sweep_s = math.inf
         self._clock = clock
         self._byte_s = 0.0 if baud is None else 10 / baud
         self._unsent: deque[tuple[float, bytes]] = deque()
@@ -50,6 +50,8 @@ class MemoryLink:
         while self._unsent and not self._stalled and self._unsent[0][0] <= now_s:
             arrival_s, data = self._unsent.popleft()
             self.device.receive(data, arrival_s)
+        if now_s > self._sweep_s:
+            self._unsent.clear()
         return now_s
 
     def next_due_s(self) -> float:
@@ -77,8 +79,8 @@ class MemoryLink:
         self._stalled = True
 
     def resume(self) -> None:
-        is_swept = self.swept and self._clock() - self._written_s > LEAVES_WITHIN_S
-        waiting = [] if is_swept else [data for _, data in self._unsent]
+        self.advance()
+        waiting = [data for _, data in self._unsent]
         self._unsent.clear()
         self._stalled = False
         for data in waiting:
@@ -107,10 +109,16 @@ class _MemoryPort:
 
     def write(self, data: bytes) -> int:
         data = data[: max(0, self._link.room - self.unsent_bytes())]
-        self._link._written_s = self._link._clock()
+        self._link._sweep_s = math.inf
         if data:
             self._link._queue(data)
         return len(data)
+
+    def write_perishable(self, data: bytes) -> int:
+        count = self.write(data)
+        if self._link.swept:
+            self._link._sweep_s = self._link._clock() + LEAVES_WITHIN_S
+        return count
 
     def unsent_bytes(self) -> int:
         self._now_s()

@@ -137,7 +137,8 @@ class SerialMotor(ABC):
             if not urgent:
                 return False
             port.discard_unsent()
-        if port.write(data) < len(data):
+        write = port.write if self._speeds == STOP else port.write_perishable
+        if write(data) < len(data):
             self._fail_line(port, now_s)
             return False
         self._line_free_s = now_s + len(data) * self._byte_s
