@@ -25,8 +25,12 @@ LETTING_GO_MS = 1300.0
 ONSET_MS, ONSET_RISE = 400.0, 0.2
 """A label shorter than `ONSET_MS`, followed by a log power higher by `ONSET_RISE`, was the misread
 start of the new gesture. The new one is then no release burst, and need not wait."""
-RELEASE_MS = 20.0
-"""A label ends once the windows have spoken against it for this long."""
+FADED_LEVEL, FIRM_ENOUGH_LEVEL = 0.7, 0.3
+"""A release burst dies away, and a gesture does not. So what follows a gesture cannot start while
+it is `FADED_LEVEL` under its own peak, unless it is `FIRM_ENOUGH_LEVEL` over its gentle level.
+Both are in log power."""
+RELEASE_MS, RELEASE_TO_REST_MS = 20.0, 10.0
+"""A label ends once the windows have spoken against it for this long, and sooner for rest."""
 LEAST_CLARITY, WARY_CLARITY = 0.3, 0.4
 """The share of its usual margin that a gesture needs to start. It needs the second while it may be
 another's release, and in a model with no limit on residuals."""
@@ -135,7 +139,7 @@ def _hold(state: Record, limits: Floats, best_class: int, elapsed_ms: float) -> 
     holds = holds and state.distance <= HOLD_REACHES * own[REACH]
     holds = holds and residual <= _allowed_residual(state, own) + HOLD_RESIDUAL
     state.doubt_ms = 0.0 if holds else state.doubt_ms + elapsed_ms
-    if state.doubt_ms >= RELEASE_MS:
+    if state.doubt_ms >= (RELEASE_MS if state.raw else RELEASE_TO_REST_MS):
         state.label = state.candidate = 0
         state.doubt_ms = 0.0
 
@@ -147,9 +151,10 @@ def _await_gesture(state: Record, own: Floats, elapsed_ms: float) -> None:
     raw = state.raw
     if raw != state.candidate:
         state.candidate = raw
-        state.evidence_ms = 0.0
+        state.evidence_ms, state.candidate_level = 0.0, state.window_level
     if raw == 0:
         return
+    state.candidate_level = max(state.candidate_level, state.window_level)
     recency = max(1 - state.since_gesture_ms / LETTING_GO_MS, 0.0) if state.last_gesture else 0.0
     resuming = recency > 0 and raw == state.last_gesture
     onset = state.episode_ms[state.last_gesture] < ONSET_MS
@@ -165,7 +170,7 @@ def _await_gesture(state: Record, own: Floats, elapsed_ms: float) -> None:
     needed_ms = float(own[EVIDENCE_MS])
     if letting_go:
         needed_ms += recency * (SWITCH_EVIDENCE_MS - needed_ms)
-    if state.evidence_ms < needed_ms:
+    if state.evidence_ms < needed_ms or (letting_go and _has_faded(state, own)):
         state.rejection = Rejection.LETTING_GO if letting_go else Rejection.TOO_BRIEF
         return
     state.label = state.last_gesture = raw
@@ -173,6 +178,12 @@ def _await_gesture(state: Record, own: Floats, elapsed_ms: float) -> None:
     if not resuming:
         state.episode_ms[raw] = 0.0
         state.peak_level = state.level
+
+
+@kernel
+def _has_faded(state: Record, own: Floats) -> bool:
+    faint = state.window_level + state.lift < own[GENTLE_LEVEL] + FIRM_ENOUGH_LEVEL
+    return bool(faint and state.window_level < state.candidate_level - FADED_LEVEL)
 
 
 @kernel

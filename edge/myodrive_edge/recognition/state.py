@@ -74,6 +74,7 @@ RECOGNITION_DTYPE = np.dtype(
         # The decision's memory.
         ("decided_at_sample", np.int64),
         ("candidate", np.int64),
+        ("candidate_level", np.float32),  # the highest since it became the candidate
         ("evidence_ms", np.float64),
         ("doubt_ms", np.float64),
         ("last_gesture", np.int64),

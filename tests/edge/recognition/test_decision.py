@@ -126,10 +126,11 @@ def test_just_inside_those_limits_it_starts(window):
         (FIST, {"distance": 1.3}),
     ],
 )
-def test_a_gesture_ends_within_20_ms(winner, window):
+def test_a_gesture_ends_within_20_ms_and_within_10_if_rest_leads(winner, window):
     bench = Bench()
     bench.show(FIST, 1000)
-    assert bench.show(winner, 30, **window) == [FIST, REST, REST]
+    first = REST if winner in (REST, FIST_RETURN) else FIST
+    assert bench.show(winner, 30, **window) == [first, REST, REST]
 
 
 def test_a_tie_with_another_gesture_does_not_end_one():
@@ -184,3 +185,14 @@ def test_a_signal_unlike_any_gesture_is_rejected_and_novel(synthetic_model):
     hum = np.rint(100 * np.sin(np.arange(600) * 2 * np.pi * 0.05))[:, None].repeat(8, axis=1)
     assert set(labels_of(synthetic_model, hum.astype(np.int8))) == {"rest"}
     assert states(Recogniser(synthetic_model), hum.astype(np.int8))["novelty"][-1] > 1
+
+
+@pytest.mark.parametrize(
+    ("peak", "later", "starts"), [(4.8, 4.2, True), (5.0, 4.2, False), (6.0, 4.4, True)]
+)
+def test_what_follows_a_gesture_does_not_start_if_it_is_faint_and_dying_away(peak, later, starts):
+    bench = Bench(1.0)
+    bench.show(FIST, 1000, level=6.0)
+    assert SPREAD not in bench.show(SPREAD, 200, level=peak)
+    assert (SPREAD in bench.show(SPREAD, 1000, level=later)) == starts
+    assert bench.show(SPREAD, 200, level=later)[-1] == SPREAD
