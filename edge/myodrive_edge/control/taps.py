@@ -45,6 +45,8 @@ TAPS_DTYPE = record(
     disarm_count="i8",  # 0 for none
     label="i8",  # the gesture whose taps are being counted
     count="i8",
+    left_off_label="i8",  # a gesture whose taps another one interrupted
+    left_off_s="f8",  # how much longer they would have counted
     run="i8",  # taps towards disarming, which outlive one missed tap
     spoiled="?",  # the count cannot be trusted, so it chooses nothing
     refusing="?",  # and a hold was refused for that, so the wearer must be told to relax
@@ -86,8 +88,8 @@ def follow_taps(taps: Record, hearing: Record, drives_otherwise: bool, still_s: 
     raw, elapsed_s = hearing.raw, hearing.elapsed_s
     pending = taps.pressed or taps.count > 0
     if taps.has_taps[raw] and raw != taps.label and (hearing.label == raw or not pending):
-        forget_taps(taps)
-        taps.label = raw
+        _change_gesture(taps, raw)
+    taps.left_off_s = max(taps.left_off_s - elapsed_s, 0.0)
     if taps.label == 0:
         return
     rested = still_s >= RELEASE_S or hearing.clean_s >= PARTING_S
@@ -106,6 +108,19 @@ def follow_taps(taps: Record, hearing: Record, drives_otherwise: bool, still_s: 
         _let_go(taps, hearing)
     if taps.pressed and (taps.alike_s > 0 or raw == taps.label):
         taps.alike_s += elapsed_s
+
+
+@kernel
+def _change_gesture(taps: Record, label: int) -> None:
+    """A tap's release may read as another gesture that has taps. The first one's count is then
+    lost, so its hold must do nothing."""
+    resumed = label == taps.left_off_label and taps.left_off_s > 0.0
+    tapping = taps.count > 0 or (taps.was_clear and taps.may_be_tap) or taps.spoiled
+    if tapping and not (taps.holding or taps.after_hold):
+        taps.left_off_label, taps.left_off_s = taps.label, taps.gap_s + LAG_S
+    forget_taps(taps)
+    taps.label, taps.spoiled = label, resumed
+    taps.absent_s = 0.0 if resumed else taps.absent_s
 
 
 @kernel

@@ -139,6 +139,7 @@ def _sense(
         forget_signal(recognition)
         forget_missing(chair.stream)
         chair.health.unfamiliar_s = chair.health.noisy_s = chair.health.patchy_s = 0.0
+        chair.health.stray_s = chair.health.alert_s = 0.0
         # With no link there is no signal either, and one cause is enough.
         return faults & ~Fault.EMG_STALE.value if faults & _UNLINKED else faults
     for index in range(len(samples)):

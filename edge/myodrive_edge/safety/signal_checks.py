@@ -73,7 +73,7 @@ QUIETEST_STEP_COUNTS = 0.7
 QUIET_FAULT_SCORE = 8.0
 """What the steps fall short of that is summed up to this. Chosen by hand: 60 ms of silence."""
 LOUD_STEP_COUNTS = 4
-"""A larger step than this may be noise on a pod in the air. Chosen by hand."""
+"""A larger step may be noise on a pod in the air, so it counts only as 1. Chosen by hand."""
 
 
 @kernel
@@ -87,9 +87,9 @@ def watch_sample(health: Record, sample: Samples) -> None:
         tones += health.tone_samples[pod] >= TONE_SAMPLES
         steps += step
         squares += int(value * value)
-        # A band that is off may hum or crackle on a few pods, which is no sign of life.
-        if step <= LOUD_STEP_COUNTS and not pod_hums(health, pod):
-            quiet += (QUIETEST_STEP_COUNTS - step) / CHANNELS
+        # A band that is off may hum on a few pods, which is no sign of life.
+        life = step if step <= LOUD_STEP_COUNTS else 1
+        quiet += 0.0 if pod_hums(health, pod) else (QUIETEST_STEP_COUNTS - life) / CHANNELS
     health.tone_seen |= tones >= HUM_PODS
     health.newest_power += NEWEST_SMOOTHING * (squares / CHANNELS + TINY - health.newest_power)
     health.quiet_score = min(max(quiet, 0.0), QUIET_FAULT_SCORE + 2)

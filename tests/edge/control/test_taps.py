@@ -155,3 +155,11 @@ def test_a_chair_that_arms_midway_through_taps_does_not_count_the_rest():
 def test_a_clear_tap_whose_release_reads_as_another_gesture_does_not_go_unnoticed():
     assert ways(steered("....fffI..." + HOLD, ONE)) == ""
     assert ways(steered("....III...." + HOLD, ONE)) == "forward"
+
+
+@pytest.mark.parametrize("tap", ["fffI...", "FFF..I."])
+def test_nor_if_that_gesture_has_taps_of_its_own(tap):
+    config = "gestures: {fist: forward, wave_in: left}\ntaps: {fist: [reverse], wave_in: [right]}"
+    assert ways(steered("...." + tap + HOLD, config)) == ""
+    assert ways(steered("...." + tap + "." * 12 + HOLD, config)) == "forward"
+    assert ways(steered("....ff" + "I" * 12, config)) == "left"
