@@ -90,7 +90,7 @@ class Chair(contextlib.ExitStack):
 
     def resident_mb(self) -> float:
         self._await(lambda: self._myo.samples_sent > 400)
-        return resident_mb(self._run.pid) or 0.0
+        return sum(resident_mb(process) or 0.0 for process in self._processes())
 
     def drive(self, duration_s: float, busy: bool) -> Drive:
         """Wait until the wheels turn, watch for that long, and stop."""
@@ -129,8 +129,15 @@ class Chair(contextlib.ExitStack):
 
     def _cpu_s(self) -> float:
         """Of all its threads, in the kernel too."""
-        threads = Path(f"/proc/{self._run.pid}/task").iterdir()
+        threads = [
+            path for pid in self._processes() for path in Path(f"/proc/{pid}/task").iterdir()
+        ]
         return sum(int((path / "schedstat").read_text().split()[0]) for path in threads) / 1e9
+
+    def _processes(self) -> list[int]:
+        """`run` itself, and the motor port's sweeper."""
+        children = Path(f"/proc/{self._run.pid}/task").glob("*/children")
+        return [self._run.pid, *(int(pid) for path in children for pid in path.read_text().split())]
 
     def _await(self, condition: Callable[[], object]) -> None:
         while not condition():
