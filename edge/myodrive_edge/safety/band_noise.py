@@ -19,6 +19,8 @@ EVEN_POWER_RATIO = 5.0
 """The signal is even if every pod is this loud, and their powers lie within this ratio."""
 MUSCLE_CORRELATION = (0.14, 0.97)
 """An even signal is noise if the mean correlation of neighbours lies outside this range."""
+LOUD_POWER_COUNTS2, LOUD_CORRELATION = 14.0**2, 0.1
+"""If every pod is this loud, the signal need not be even: it is noise under this correlation."""
 
 
 @kernel
@@ -28,11 +30,14 @@ def is_even_noise(health: Record) -> bool:
         least, most = min(least, health.power[pod]), max(most, health.power[pod])
     if least > DIN_POWER_COUNTS2:
         return True
-    if least < EVEN_POWER_COUNTS2 or most > EVEN_POWER_RATIO * least:
+    even = least >= EVEN_POWER_COUNTS2 and most <= EVEN_POWER_RATIO * least
+    if not even and least < LOUD_POWER_COUNTS2:
         return False
     correlation = 0.0
     for pod in range(CHANNELS):
         correlation += _correlation_with_next(health, pod) / CHANNELS
+    if not even:
+        return health.loud_noise_is_foreign and correlation < LOUD_CORRELATION
     if correlation < MUSCLE_CORRELATION[0]:
         return health.even_noise_is_foreign
     return correlation > MUSCLE_CORRELATION[1]
@@ -47,6 +52,12 @@ def even_noise_is_foreign(model: Model) -> bool:
         & (_shared_with_neighbours(model) < 1.25 * MUSCLE_CORRELATION[0])
     )
     return not looks_even.any()
+
+
+def loud_noise_is_foreign(model: Model) -> bool:
+    """False where a gesture of the wearer's own is loud on every pod, and they share little."""
+    loud = (model.patterns_counts**2).min(axis=1) > LOUD_POWER_COUNTS2 / 4
+    return not (loud & (_shared_with_neighbours(model) < 2 * LOUD_CORRELATION)).any()
 
 
 PATCH_POWER_COUNTS2 = 12.0**2

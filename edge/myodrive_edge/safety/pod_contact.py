@@ -170,25 +170,26 @@ HUM_DOUBT_PODS = 2
 HUM_DOUBT_S = 0.3
 """The recogniser's window still holds the hum after it ends, so the doubt lasts this much more."""
 HUM_PODS = 4
-LOUD_HUM_PODS = 2
-LOUD_HUM_POWER_COUNTS2 = 45.0**2
-"""Wearers in the public recordings gesture well with one pod humming, and at moments with three."""
+LOUD_HUM_POWER_COUNTS2 = 2 * 45.0**2
+"""Hum on that many pods is a fault, and so is this much on all together. Wearers in the public
+recordings gesture well with one pod humming less, and at moments with three."""
 
 
 @kernel
 def band_hums(health: Record, elapsed_s: float) -> bool:
     """Whether there is enough hum for a fault. Less hum raises doubt."""
-    humming = loudly = suspects = 0
+    humming = suspects = 0
+    power = 0.0
     for pod in range(CHANNELS):
         if pod_hums(health, pod):
             humming += 1
             suspects += health.suspect_samples[pod] > 0
-            loudly += health.power[pod] > LOUD_HUM_POWER_COUNTS2
+            power += health.power[pod]
     fading_s = max(health.hum_doubt_s - elapsed_s, 0.0)
     health.hum_doubt_s = HUM_DOUBT_S if humming >= HUM_DOUBT_PODS else fading_s
     health.doubtful |= health.hum_doubt_s > 0.0
     tone_seen, health.tone_seen = health.tone_seen, False
-    return humming >= HUM_PODS or loudly >= LOUD_HUM_PODS or suspects > 0 or tone_seen
+    return humming >= HUM_PODS or power > LOUD_HUM_POWER_COUNTS2 or suspects > 0 or tone_seen
 
 
 Verdict = Literal["good", "flat", "noisy", "saturated"]

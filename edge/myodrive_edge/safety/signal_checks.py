@@ -14,6 +14,7 @@ from myodrive_edge.safety.band_noise import (
     has_noisy_patch,
     has_stray_pod,
     is_even_noise,
+    loud_noise_is_foreign,
     patchy_noise_is_foreign,
 )
 from myodrive_edge.safety.faults import Fault
@@ -38,6 +39,7 @@ HEALTH_DTYPE = record(
     # From the model.
     active_power="f8",
     even_noise_is_foreign="?",
+    loud_noise_is_foreign="?",
     patchy_noise_is_foreign="?",
     # From the signal.
     **POD_FIELDS,
@@ -63,6 +65,7 @@ just after a sudden release, and that must not disarm the chair. Chosen by hand.
 def set_up_health(health: np.ndarray, model: Model) -> None:
     health["active_power"] = ACTIVE_POWER_RATIO * np.mean(model.patterns_counts[0] ** 2)
     health["even_noise_is_foreign"] = even_noise_is_foreign(model)
+    health["loud_noise_is_foreign"] = loud_noise_is_foreign(model)
     health["patchy_noise_is_foreign"] = patchy_noise_is_foreign(model)
 
 

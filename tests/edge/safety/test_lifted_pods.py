@@ -73,10 +73,17 @@ def test_a_pod_that_drops_out_and_then_hums_disarms(pods, value, count):
     assert not outcomes["left"][300:].any()
 
 
-def test_hum_alone_on_one_pod_is_no_fault():
+@pytest.mark.parametrize(("counts", "cause"), [(40, 0), (110, Fault.BAND_LIFTED)])
+def test_hum_alone_on_one_pod_is_a_fault_only_if_it_is_very_loud(counts, cause):
     held = Wearer(0, session=1).perform("fist", 4)
-    humming(held[300:], [5])
-    assert (outcomes_of(model_of(0), held)["state"] == State.ARMED).all()
+    humming(held[300:500], [5], counts)
+    assert outcomes_of(model_of(0), held)["cause"][-1] == cause
+
+
+def test_uneven_noise_on_every_pod_disarms_within_half_a_second():
+    held = Wearer(0, session=1).perform("fist", 2)
+    held[300:] = np.random.default_rng(0).normal(0, [20] * 4 + [60] * 4, (100, 8)).clip(-120, 120)
+    assert outcomes_of(model_of(0), held)["cause"][-1] == Fault.BAND_LIFTED
 
 
 @pytest.mark.parametrize("noisy", [True, False])
@@ -94,7 +101,7 @@ def test_a_pod_that_comes_back_from_a_dropout_as_noise_disarms(value, count, noi
 @pytest.mark.parametrize("silent", [True, False])
 def test_noise_that_follows_silence_on_all_pods_disarms(silent):
     held, random = Wearer(0, session=1).perform("fist", 4), np.random.default_rng(0)
-    held[300:, ::2] = random.normal(0, 25, (500, 4)).clip(-120, 120)
+    held[300:, 0:6:2] = random.normal(0, 25, (500, 3)).clip(-120, 120)
     if silent:
         held[300:320] = random.normal(-1, 0.4, (20, 8)).round()
     assert outcomes_of(model_of(0), held[:400])["cause"][-1] == silent * Fault.BAND_LIFTED
