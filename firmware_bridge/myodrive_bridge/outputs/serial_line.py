@@ -142,7 +142,7 @@ class SerialMotor(ABC):
             self._fail_line(port, now_s)
             return False
         self._line_free_s = now_s + len(data) * self._byte_s
-        self._check_queue_s = math.inf if self._speeds == STOP else self._line_free_s + _STALL_S
+        self._check_queue_s = self._line_free_s + _STALL_S
         return True
 
     def _fail_line(self, port: Port, now_s: float) -> None:

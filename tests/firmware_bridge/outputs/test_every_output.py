@@ -115,6 +115,15 @@ def test_a_line_that_stalls_is_a_failure_and_its_old_speeds_never_arrive(bench):
     bench.driving()
 
 
+@pytest.mark.parametrize("delay_s", [0.0, 0.1, 0.2, 0.3, 0.4])
+def test_a_stall_is_noticed_within_600_ms_even_while_the_chair_stands(bench, delay_s):
+    bench.driving().run(2.0 + delay_s, 0.0, 0.0)
+    assert bench.status.state is MotorState.READY
+    bench.link.stall()
+    bench.run(0.6, 0.0, 0.0)
+    assert bench.status.state is not MotorState.READY
+
+
 @pytest.mark.parametrize("ticks", range(16))
 def test_a_speed_waits_on_a_stalled_line_for_35_ms_at_most(kind, ticks):
     """So without the sweeper, only a process that dies within that time can leave one behind."""
