@@ -20,6 +20,9 @@ POD_FIELDS = {
     "rail_score": ("i4", CHANNELS),
     "suspect_samples": ("i4", CHANNELS),
     "probation_samples": ("i4", CHANNELS),
+    "newest_step": "f4",  # the pods' mean
+    "run_step": ("f4", CHANNELS),  # with which the present value began
+    "run_odds": ("f4", CHANNELS),  # against its having been repeated so often by chance
     "tone_samples": ("i4", CHANNELS),
     "power": ("f4", CHANNELS),
     "neighbour_product": ("f4", CHANNELS),
@@ -64,6 +67,9 @@ three wearers of the public recordings whose pods hum never show that sequence."
 LONG_LAPSE_SAMPLES, PROBATION_SAMPLES = 18, 100
 """After the first many, a pod must show for the second many that it is back on the skin. The
 public recordings have shorter lapses, in hard gestures and just after them."""
+FROZEN_ODDS = 1e6
+"""So must a pod that repeats one value against these odds, such as 40 five times running. The
+public recordings do that less than once an hour."""
 TONE_SAMPLES = 6
 """A gesture's power hides new hum from the averages for 200 ms. So many samples show it sooner."""
 TONE_COUNTS, TONE_LEFTOVER_COUNTS = 30, 10
@@ -87,12 +93,13 @@ def watch_pod(health: Record, pod: int, value: np.int32) -> int:
     health.suspect_samples[pod] = SUSPECT_SAMPLES if dropped_out else fading
     health.glitched |= _is_pinned(health, pod, value)
     health.probation_samples[pod] = max(health.probation_samples[pod] - 1, 0)
+    frozen = _is_frozen(health, pod, value, step)
     if dropped_out:
         cut_out = _has_cut_out(health, pod)
         health.glitched |= cut_out
         lapsed = cut_out or _seems_lost(health, pod, value)
         health.lapsed |= lapsed
-        if lapsed and max(health.still_samples[pod], score) >= LONG_LAPSE_SAMPLES:
+        if frozen or (lapsed and max(health.still_samples[pod], score) >= LONG_LAPSE_SAMPLES):
             health.probation_samples[pod] = PROBATION_SAMPLES
             health.neighbour_product[pod] = health.neighbour_product[(pod - 1) % CHANNELS] = 0.0
 
@@ -109,6 +116,18 @@ def watch_pod(health: Record, pod: int, value: np.int32) -> int:
     health.before_last[pod] = last
     health.last[pod] = value
     return step
+
+
+@kernel
+def _is_frozen(health: Record, pod: int, value: np.int32, step: int) -> bool:
+    """A signal of n counts repeats a value about one time in n, unless it clips."""
+    if step or abs(value) >= FULL_SCALE_COUNTS:
+        health.run_step[pod], health.run_odds[pod] = step, 1.0
+        return False
+    # The step into the run shows the signal's size only while the other pods stay that lively.
+    counts = max(abs(value), min(health.run_step[pod], health.newest_step))
+    health.run_odds[pod] = min(health.run_odds[pod] * counts, FROZEN_ODDS)
+    return bool(health.run_odds[pod] >= FROZEN_ODDS)
 
 
 SPIKE_POWER_COUNTS2 = SMOOTHING * 128.0**2 + 20.0**2

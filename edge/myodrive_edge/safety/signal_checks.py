@@ -93,6 +93,7 @@ def watch_sample(health: Record, sample: Samples) -> None:
         # A band that is off may hum on a few pods, which is no sign of life.
         life = step if step <= LOUD_STEP_COUNTS else 1
         quiet += 0.0 if pod_hums(health, pod) else (QUIETEST_STEP_COUNTS - life) / CHANNELS
+    health.newest_step = steps / CHANNELS
     health.tone_seen |= tones >= HUM_PODS
     health.newest_power += NEWEST_SMOOTHING * (squares / CHANNELS + TINY - health.newest_power)
     health.quiet_score = min(max(quiet, 0.0), QUIET_FAULT_SCORE + 2)

@@ -87,7 +87,7 @@ def test_uneven_noise_on_every_pod_disarms_within_half_a_second():
 
 
 @pytest.mark.parametrize("noisy", [True, False])
-@pytest.mark.parametrize(("value", "count"), [(0, 22), (60, 20), (127, 20), (0, 0)])
+@pytest.mark.parametrize(("value", "count"), [(0, 22), (60, 5), (12, 7), (127, 20), (0, 0)])
 def test_a_pod_that_comes_back_from_a_dropout_as_noise_disarms(value, count, noisy):
     held = Wearer(0, session=1).perform("fist", 4)
     if noisy:
