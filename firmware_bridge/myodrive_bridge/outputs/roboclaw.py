@@ -37,6 +37,8 @@ _REFRESH_S = 0.04
 _CHECK_S = 0.04
 _RETRY_S = 0.05
 _UNHEARD_S = CONTROLLER_TIMEOUT_MS / 1000 - 0.005  # A little early, as its clock is not ours.
+# Reads keep the timeout at bay, so they must end this soon for refused speeds to stop in 500 ms.
+_UNACKNOWLEDGED_S = 0.28
 
 _START = (Command.SET_TIMEOUT, Command.DUTY, Command.READ_TIMEOUT, Command.READ_STATUS)
 # Reads may restart the controller's timeout, so none is sent until a stop has been acknowledged.
@@ -123,14 +125,18 @@ class RoboClawDriver(SerialMotor):
         self._deadline_s = self._duty_s = self._check_s = self._resume_s = -math.inf
         self._heard_s = -math.inf
         """When the latest speeds that drew any reply were sent."""
+        self._acknowledged_s = -math.inf
+        """When the latest that drew a sound one were."""
 
     def _advance(self, port: Port, now_s: float, speeds: Speeds) -> None:
         if self._awaited is not None:
             self._await_reply(port, now_s, self._awaited)
             if self._awaited is not None:
                 return
-        if self._maybe_moving and not self._script and now_s - self._heard_s >= _UNHEARD_S:
-            # The controller may have timed out, so the same speeds could now start with a jolt.
+        # The controller may have timed out, so the same speeds could now start with a jolt.
+        unheard = now_s - self._heard_s >= _UNHEARD_S
+        refused = now_s - self._acknowledged_s >= _UNACKNOWLEDGED_S
+        if self._maybe_moving and not self._script and (unheard or refused):
             self._fail(_explain_misses(Command.DUTY))
         if self._script:
             speeds = STOP
@@ -203,7 +209,7 @@ class RoboClawDriver(SerialMotor):
     def _take_reply(self, command: Command, data: bytes) -> str:
         """Note what a reply says, and return any reason not to drive."""
         if command is Command.DUTY:
-            self._maybe_moving = self._sent != STOP
+            self._maybe_moving, self._acknowledged_s = self._sent != STOP, self._duty_s
         elif command is Command.READ_BATTERY:
             self.status.battery_v = int.from_bytes(data) / 10
         elif command is Command.READ_TIMEOUT and data[0] != _TIMEOUT_UNITS:

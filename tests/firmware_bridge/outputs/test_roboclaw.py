@@ -51,6 +51,20 @@ def test_writes_without_acknowledgement_end_in_a_failure_and_a_stop(bench, ackno
     bench.driving()
 
 
+@pytest.mark.parametrize("baud", [2400, 9600, 115200])
+@pytest.mark.parametrize("rate_hz", [20, 23, 27, 40, 100])
+def test_refused_speeds_stop_the_motors_within_half_a_second_at_any_rate(baud, rate_hz):
+    for ticks in range(6):
+        bench = MotorBench("roboclaw", baud, 1 / rate_hz).driving()
+        bench.run(ticks / rate_hz, 0.5, 0.5)
+        bench.controller.acknowledgement, bench.controller.obeys_writes = b"\x00", False
+        refused_s = bench.now_s
+        bench.run(1.0, 0.5, 0.5)
+        stopped_s = bench.controller.history[-1].time_s
+        assert bench.wait(0.0) == STOPPED
+        assert stopped_s - refused_s <= 0.5
+
+
 @pytest.mark.parametrize("damaged", [1, 2])
 @pytest.mark.parametrize("ticks", range(0, 40, 4))
 def test_a_damaged_reply_or_two_is_ridden_out(bench, damaged, ticks):
