@@ -36,6 +36,8 @@ def test_a_quick_share_of_the_campaign_finds_nothing():
         pytest.param(550101, 1134, id="noise on every pod, louder on some"),
         pytest.param(612907, 5425, id="a disarmed WHILL's line stalls between two writes"),
         pytest.param(731552, 1620, id="noise hides a pod that stuck near zero"),
+        pytest.param(627100, 839, id="noise hides a moment of hum"),
+        pytest.param(627100, 2570, id="a RoboClaw refuses the speeds of a slow loop"),
     ],
 )
 def test_drives_that_are_hard_to_get_right(seed, number):

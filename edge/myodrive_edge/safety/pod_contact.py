@@ -72,6 +72,8 @@ FROZEN_ODDS = 1e6
 public recordings do that less than once an hour."""
 TONE_SAMPLES = 6
 """A gesture's power hides new hum from the averages for 200 ms. So many samples show it sooner."""
+BRIEF_TONE_SAMPLES = 3
+"""So many are no fault by themselves, but a sign of lost contact."""
 TONE_COUNTS, TONE_LEFTOVER_COUNTS = 30, 10
 """A sample belongs to a pure tone if the pod swings this far, and the mains explain all but this
 much. The wearers of the public recordings whose pods hum stay under it."""

@@ -19,6 +19,7 @@ from myodrive_edge.safety.band_noise import (
 )
 from myodrive_edge.safety.faults import Fault
 from myodrive_edge.safety.pod_contact import (
+    BRIEF_TONE_SAMPLES,
     HUM_PODS,
     POD_FIELDS,
     STILL_FAULT_SAMPLES,
@@ -81,13 +82,14 @@ LOUD_STEP_COUNTS = 4
 
 @kernel
 def watch_sample(health: Record, sample: Samples) -> None:
-    steps = squares = tones = 0
+    steps = squares = tones = brief_tones = 0
     quiet = health.quiet_score
     for pod in range(CHANNELS):
         value = np.int32(sample[pod])
         smooth(health.neighbour_product, pod, np.float32(value * sample[(pod + 1) % CHANNELS]))
         step = watch_pod(health, pod, value)
         tones += health.tone_samples[pod] >= TONE_SAMPLES
+        brief_tones += health.tone_samples[pod] >= BRIEF_TONE_SAMPLES
         steps += step
         squares += int(value * value)
         # A band that is off may hum on a few pods, which is no sign of life.
@@ -95,6 +97,7 @@ def watch_sample(health: Record, sample: Samples) -> None:
         quiet += 0.0 if pod_hums(health, pod) else (QUIETEST_STEP_COUNTS - life) / CHANNELS
     health.newest_step = steps / CHANNELS
     health.tone_seen |= tones >= HUM_PODS
+    health.lapsed |= brief_tones >= HUM_PODS
     health.newest_power += NEWEST_SMOOTHING * (squares / CHANNELS + TINY - health.newest_power)
     health.quiet_score = min(max(quiet, 0.0), QUIET_FAULT_SCORE + 2)
     # A signal that stands still is reported as flat or stuck, not as repeating.
@@ -146,8 +149,11 @@ def judge_health(
     hums = band_hums(health, elapsed_s)
     strays = health.patchy_noise_is_foreign and has_stray_pod(health)
     health.stray_s = _tally(health.stray_s, strays, elapsed_s, NOISY_FAULT_S)
+    # Noise need not last if it follows a sign of lost contact.
+    seems_noisy = health.noisy_s > 0.0 or health.patchy_s > PATCH_HOLD_S
     if (
         hums
+        or (seems_noisy and health.alert_s > 0.0)
         or max(health.noisy_s, health.stray_s) >= NOISY_FAULT_S
         or health.patchy_s >= PATCH_FAULT_S
     ):

@@ -107,6 +107,15 @@ def test_noise_that_follows_silence_on_all_pods_disarms(silent):
     assert outcomes_of(model_of(0), held[:400])["cause"][-1] == silent * Fault.BAND_LIFTED
 
 
+@pytest.mark.parametrize("hums", [True, False])
+def test_noise_that_follows_a_moment_of_hum_disarms(hums):
+    held, random = Wearer(0, session=1).perform("fist", 4), np.random.default_rng(0)
+    held[300:, 2:] = random.normal(0, 23, (500, 6))
+    if hums:
+        humming(held[300:305], [2, 3, 4, 5], 60)
+    assert outcomes_of(model_of(0), held[:370])["cause"][-1] == hums * Fault.BAND_LIFTED
+
+
 def test_hum_on_half_the_band_is_found_at_once_even_in_a_firm_gesture():
     held = Wearer(0, session=1).perform("fist", 4)
     humming(held[300:], [0, 1, 2, 3], 60)
